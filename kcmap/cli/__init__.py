@@ -1,0 +1,72 @@
+"""The `kcmap` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from kcmap import __version__
+from kcmap.cli import languages, queries
+from kcmap.cli.output import OVER_LIMIT, exit_status, note, progress_bar
+from kcmap.errors import KCMapError, KCMapWarning
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    languages.check,
+    queries.count,
+    queries.wmc,
+    queries.variance,
+    queries.covariance,
+    queries.entails,
+    languages.map,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"kcmap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _kcmap(
+    version: bool = typer.Option(False, "--version", is_eager=True, callback=_print_version, help="Show the version."),
+) -> None:
+    """Check which languages a circuit is in, and answer the queries that are tractable there.
+
+    \b
+    Example:
+      kcmap variance "a & b | c" --default alpha=8,beta=2
+
+    Exit status: 0 done or yes, 1 no, 2 bad input, 3 intractable, 4 over a limit.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command, and exit with its status."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings(), progress_bar():
+            warnings.simplefilter("default", KCMapWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            app(args=arguments, prog_name="kcmap")
+    except KCMapError as error:
+        note(f"error: {error}")
+        sys.exit(exit_status(error))
+    except MemoryError:
+        note("error: out of memory")
+        sys.exit(OVER_LIMIT)
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

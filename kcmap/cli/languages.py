@@ -1,0 +1,151 @@
+"""The commands that say what a circuit is, and what can be asked of it."""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from kcmap.cli.inputs import AsJson, Files, Format, Opener, Variables, VtreeFile
+from kcmap.cli.output import NO, OVER_LIMIT, Result, for_each, json_text, say, show_table
+from kcmap.errors import KCMapError
+from kcmap.languages.map import (
+    LANGUAGES,
+    OPERATIONS,
+    QUERIES,
+    STATUSES,
+    SYMBOLS,
+    language_named,
+    operation_named,
+    tractability,
+)
+from kcmap.languages.sentence import not_in
+from kcmap.properties.report import PROPERTIES, Report
+from kcmap.properties.verdict import Verdict
+
+_LABELS = {"fbdd": "FBDD shape", "sdd": "SDD partitions", "cnf": "CNF shape", "dnf": "DNF shape"}
+
+
+def check(
+    files: Files,
+    language: Annotated[
+        str | None,
+        typer.Option(
+            "--language", "-l", metavar="NAME", help="Only ask this: exit status 0 if so, 1 if not, 4 if undecided."
+        ),
+    ] = None,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say which languages a circuit is in, with the evidence.
+
+    \b
+    Examples:
+      kcmap check examples/unstructured.nnf
+      kcmap check examples/pumps.sdd --language d-DNNF
+    """
+    opener, asked = Opener(vtree, variables, format), None if language is None else language_named(language)
+    statuses = [0]
+
+    def answer(file: str) -> Result:
+        document = opener.document(file)
+        circuit, report = document.circuit, Report(document.circuit, document.vtree)
+        if asked is not None:
+            obstacle = report.obstacle(asked)
+            verdict = obstacle[1] if obstacle else Verdict(True)
+            statuses.append({True: 0, False: NO, None: OVER_LIMIT}[verdict.holds])
+            reason = str(not_in(asked, *obstacle)) if obstacle else f"the circuit is in {asked}"
+            return {"language": asked, **_verdict(verdict), "reason": reason}
+        best = "CNF" if document.language == "CNF" else report.languages[0]
+        return {
+            "variables": len(circuit.variables),
+            "nodes": len(circuit),
+            "edges": len(circuit.gates.children),
+            **{name: _verdict(getattr(report, name)) for name in PROPERTIES},
+            "languages": report.languages,
+            "queries": [
+                query for query in QUERIES if tractability(best, query).status == "poly" and document.projection is None
+            ],
+        }
+
+    if as_json or len(files) > 1:
+        for_each(files, answer, as_json)
+    elif asked is None:
+        _show_report(files[0], answer(files[0]))
+    else:
+        say(f"{files[0]}: {answer(files[0])['reason']}")
+    raise typer.Exit(max(statuses))
+
+
+def _verdict(verdict: Verdict) -> dict[str, Any]:
+    witness: Any = verdict.witness
+    return {"holds": verdict.holds, "reason": verdict.reason, "witness": witness and asdict(witness)}
+
+
+def _show_report(file: str, result: Result) -> None:
+    say(f"{file}: {result['variables']:,} variables, {result['nodes']:,} nodes, {result['edges']:,} edges\n")
+    rows, seen = [], dict[str, str]()
+    for name in PROPERTIES:
+        holds, reason = result[name]["holds"], result[name]["reason"]
+        label = _LABELS.get(name, name)
+        first = seen.setdefault(reason, label) if reason else label
+        word = {True: "yes", False: "no", None: "undecided"}[holds]
+        rows.append([label, word, reason if first == label else f"see {first}"])
+    show_table(rows)
+    refused = [query for query in QUERIES if query not in result["queries"]]
+    say("")
+    show_table(
+        [
+            ["languages", ", ".join(result["languages"])],
+            ["tractable", " ".join(result["queries"]) or "none"],
+            ["needs --force", " ".join(refused) + " (kcmap map explains these)" if refused else "none"],
+        ]
+    )
+
+
+def map(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[LANGUAGE] [OPERATION]", help="Show only these cells, with their sources."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print the knowledge compilation map: what is tractable where.
+
+    \b
+    Examples:
+      kcmap map
+      kcmap map FBDD VC
+    """
+    languages, operations = [], []
+    for name in names or []:
+        try:
+            operations.append(operation_named(name))
+        except KCMapError:
+            languages.append(language_named(name))
+    cells = [
+        tractability(language, operation)
+        for language in languages or LANGUAGES
+        for operation in operations or OPERATIONS
+    ]
+    if as_json:
+        say(json_text({"cells": [asdict(cell) for cell in cells]}))
+    elif names:
+        say("\n".join(str(cell) for cell in cells))
+    else:
+        _show_map()
+
+
+def _show_map() -> None:
+    for group in (list(QUERIES), [name for name in OPERATIONS if name not in QUERIES]):
+        rows = [[language, *(SYMBOLS[tractability(language, name).status] for name in group)] for language in LANGUAGES]
+        show_table([["", *group], *rows])
+        say("")
+    show_table([SYMBOLS[status], meaning] for status, meaning in STATUSES.items())
+    say("\n" + textwrap.fill("; ".join(f"{name}: {meaning}" for name, meaning in OPERATIONS.items()) + ".", 100))
+    say("\nOperands of st-DNNF, st-d-DNNF, SDD and OBDD share one vtree. `kcmap map FBDD VC` gives a cell's source;")
+    say("but for Nakamura et al. 2026, sources are cited second-hand (see docs/map.md).")

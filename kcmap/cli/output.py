@@ -1,0 +1,137 @@
+"""Results go to standard output; notes, errors and progress to standard error."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import typer
+
+from kcmap.core.numbers import integer_text, is_mpf, number_text, to_float
+from kcmap.core.progress import on_progress
+from kcmap.errors import IntractableQueryError, KCMapError, LimitError
+
+NO, BAD_INPUT, INTRACTABLE, OVER_LIMIT = 1, 2, 3, 4
+Result = Mapping[str, Any]
+_DIGITS = 6
+_bars: list[Any] = []
+
+
+def exit_status(error: KCMapError) -> int:
+    if isinstance(error, IntractableQueryError):
+        return INTRACTABLE
+    return OVER_LIMIT if isinstance(error, LimitError) else BAD_INPUT
+
+
+def say(text: str) -> None:
+    _clear_bar()
+    print(printable(text), flush=True)
+
+
+def note(text: str) -> None:
+    _clear_bar()
+    print(f"kcmap: {printable(text)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Names from files must not be able to steer the terminal."""
+    return (
+        text
+        if text.replace("\n", "").isprintable()
+        else "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    )
+
+
+def json_text(value: Any) -> str:
+    """Like `json.dumps`, for integers of any length too. What a float would turn into 0 or inf is a string."""
+    if isinstance(value, Mapping):
+        entries = dict(value) | {f"{k}_exact": number_text(x) for k, x in value.items() if isinstance(x, Fraction)}
+        return "{" + ", ".join(f"{json.dumps(str(key))}: {json_text(x)}" for key, x in entries.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(json_text, value)) + "]"
+    if isinstance(value, Fraction):
+        value = to_float(value)
+    if isinstance(value, int) and not isinstance(value, bool):
+        return integer_text(value)
+    return json.dumps(number_text(value) if is_mpf(value) else value, default=str)
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number_text(value, _DIGITS)
+
+
+def show(result: Result, as_json: bool) -> None:
+    """One value alone, and several with their names."""
+    if as_json:
+        say(json_text(result))
+    elif len(result) == 1:
+        say(text_of(*result.values()))
+    else:
+        show_table([[key.replace("_", " "), text_of(value)] for key, value in result.items()])
+
+
+def show_table(rows: Iterable[Sequence[str]]) -> None:
+    """Plain aligned columns, which read the same in a terminal, a pipe and a log."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    say("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+
+
+def for_each(files: Sequence[str], answer: Callable[[str], Result], as_json: bool) -> None:
+    """Several files get a JSON line each; a bad one gets its error there, and sets the exit status."""
+    if len(files) == 1:
+        show(answer(files[0]), as_json)
+        return
+    worst = 0
+    for file in files:
+        try:
+            say(json_text({"file": file, **answer(file)}))
+        except KCMapError as error:
+            worst = max(worst, exit_status(error))
+            say(json_text({"file": file, "error": str(error), "status": exit_status(error)}))
+    if worst:
+        raise typer.Exit(worst)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """On a terminal, show whatever work has been reporting for more than a moment."""
+    started = time.monotonic()
+
+    def update(task: str, fraction: float) -> None:
+        if not sys.stderr.isatty() or time.monotonic() - started < 0.5:
+            return
+        if not _bars:
+            from rich import progress
+            from rich.console import Console
+
+            columns = (
+                "{task.description}",
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+                progress.TimeElapsedColumn(),
+            )
+            _bars.append(
+                progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+            )
+            _bars[0].add_task(task, total=1)
+            _bars[0].start()
+        _bars[0].update(0, description=task, completed=min(fraction, 0.99))
+
+    try:
+        with on_progress(update):
+            yield
+    finally:
+        _clear_bar()
+
+
+def _clear_bar() -> None:
+    while _bars:
+        _bars.pop().stop()

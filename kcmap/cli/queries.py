@@ -1,0 +1,168 @@
+"""The commands that answer a query on circuits."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from kcmap.cli.inputs import (
+    AsJson,
+    Default,
+    Exact,
+    File,
+    Files,
+    Force,
+    Format,
+    Opener,
+    Other,
+    Timeout,
+    Trust,
+    Variables,
+    VtreeFile,
+    WeightFile,
+    WeightSource,
+)
+from kcmap.cli.output import NO, Result, for_each, say, show
+
+Method = Annotated[
+    str, typer.Option("--method", metavar="NAME", help="layered, or the cross-checks paper and enumeration.")
+]
+
+
+def count(
+    files: Files,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    trust: Trust = False,
+    force: Force = False,
+    timeout: Timeout = None,
+    as_json: AsJson = False,
+) -> None:
+    """Count the models, exactly.
+
+    \b
+    Example:
+      kcmap count examples/pumps.sdd
+    """
+    opener = Opener(vtree, variables, format, trust, timeout)
+    for_each(files, lambda file: {"count": opener.for_query("CT", [file], force)[0].count()}, as_json)
+
+
+def wmc(
+    files: Files,
+    weights: WeightFile = None,
+    default: Default = None,
+    exact: Exact = False,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    trust: Trust = False,
+    force: Force = False,
+    timeout: Timeout = None,
+    as_json: AsJson = False,
+) -> None:
+    """The weighted model count.
+
+    \b
+    Examples:
+      kcmap wmc examples/pumps.sdd --weights examples/pumps.csv
+      kcmap wmc "a & b | c" --default 1/3
+    """
+    opener, source = Opener(vtree, variables, format, trust, timeout), WeightSource(weights, default, exact)
+
+    def answer(file: str) -> Result:
+        [f] = opener.for_query("WMC", [file], force)
+        return {"wmc": f.wmc(source.for_circuits([f]))}
+
+    for_each(files, answer, as_json)
+
+
+def variance(
+    files: Files,
+    weights: WeightFile = None,
+    default: Default = None,
+    exact: Exact = False,
+    method: Method = "layered",
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    trust: Trust = False,
+    force: Force = False,
+    timeout: Timeout = None,
+    as_json: AsJson = False,
+) -> None:
+    """The mean and variance of a weighted count.
+
+    \b
+    Examples:
+      kcmap variance examples/pumps.sdd --weights examples/pumps.csv
+      kcmap variance "a & b | c" --default p=0.7,variance=0.01
+    """
+    opener, source = Opener(vtree, variables, format, trust, timeout), WeightSource(weights, default, exact)
+
+    def answer(file: str) -> Result:
+        [f] = opener.for_query("VC", [file], force)
+        moments = f.moments(source.for_circuits([f]), method=method)
+        return {"mean": moments.mean, "variance": moments.variance, "std": moments.std}
+
+    for_each(files, answer, as_json)
+
+
+def covariance(
+    file: File,
+    other: Other,
+    weights: WeightFile = None,
+    default: Default = None,
+    exact: Exact = False,
+    method: Method = "layered",
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    trust: Trust = False,
+    force: Force = False,
+    timeout: Timeout = None,
+    as_json: AsJson = False,
+) -> None:
+    """The covariance of two weighted counts.
+
+    Both range over the variables of both circuits.
+
+    \b
+    Example:
+      kcmap covariance "a & b" "b | c" --default alpha=8,beta=2
+    """
+    source = WeightSource(weights, default, exact)
+    f, g = Opener(vtree, variables, format, trust, timeout).for_query("CVC", [file, other], force)
+    show({"covariance": f.covariance(g, source.for_circuits([f, g]), method=method)}, as_json)
+
+
+def entails(
+    file: File,
+    other: Other,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    trust: Trust = False,
+    force: Force = False,
+    timeout: Timeout = None,
+    as_json: AsJson = False,
+) -> None:
+    """Whether every model of FILE is one of OTHER.
+
+    If not, this prints a counter-model and exits with status 1.
+
+    \b
+    Example:
+      kcmap entails "a & b" "a | c"
+    """
+    f, g = Opener(vtree, variables, format, trust, timeout).for_query("SE", [file, other], force, by_sat=True)
+    model = f.counter_model(g, force=force)
+    if as_json:
+        show({"entails": model is None, "counter_model": model}, as_json)
+    else:
+        literals = (f"{'' if value else '-' if isinstance(x, int) else '~'}{x}" for x, value in (model or {}).items())
+        say("yes" if model is None else f"no\ncounter-model: {' '.join(literals)}")
+    if model is not None:
+        raise typer.Exit(NO)

@@ -1,0 +1,1 @@
+"""Circuits, vtrees, weights and numbers: the values that every other package passes around."""

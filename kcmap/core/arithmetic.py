@@ -1,0 +1,104 @@
+"""From weights to the table that a kernel computes on, and from its output back to numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from kcmap.core.extended import to_number
+from kcmap.core.jit import Array
+from kcmap.core.numbers import Kind, Number, fits_float, number_text, to_float
+from kcmap.core.weight import Weight
+
+
+class Arithmetic:
+    """Floats with their own exponent; the subclasses compute on Python objects instead."""
+
+    one: Any = 1.0
+
+    def __init__(self, table: Array) -> None:
+        self.table = table
+        """The five numbers of each variable, a row each."""
+
+    def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
+        """A kernel's result for users. `degree` is 1 for a mean and 2 for a (co)variance."""
+        return to_number(float(value), int(power))
+
+
+class Decimals(Arithmetic):
+    """Floats as Python objects, with an exponent range that no count leaves."""
+
+    one = 1
+
+    def __init__(self, weights: Sequence[Weight]) -> None:
+        super().__init__(_objects([Decimal(number_text(to_float(x))) for weight in weights for x in weight.numbers]))
+
+    def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
+        return to_float(Fraction(value))
+
+
+class Exact(Arithmetic):
+    """Integers, which are far faster than fractions: a count is linear in each variable's pair of
+    weights, so their denominator can be multiplied out first and divided out last."""
+
+    one = 1
+
+    def __init__(self, weights: Sequence[Weight]) -> None:
+        scales = [math.lcm(*(x.denominator for x in weight.numbers)) for weight in weights]
+        super().__init__(
+            _objects(
+                [
+                    int(x * scale**degree)
+                    for weight, scale in zip(weights, scales, strict=True)
+                    for x, degree in zip(weight.numbers, (1, 1, 2, 2, 2), strict=True)
+                ]
+            )
+        )
+        self._scale = math.prod(scales)
+        self._fractions = any(isinstance(x, Fraction) for weight in weights for x in weight.numbers)
+
+    def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
+        return Fraction(value, self._scale**degree) if self._fractions else value
+
+
+class Symbolic(Arithmetic):
+    """SymPy's sparse polynomials, which stay in normal form where expressions would swell."""
+
+    one = 1
+
+    def __init__(self, weights: Sequence[Weight]) -> None:
+        import sympy
+
+        numbers = [sympy.sympify(x, strict=True) for weight in weights for x in weight.numbers]
+        distinct = list(dict.fromkeys(numbers))
+        self.ring, polynomials = sympy.sring(distinct)
+        polynomial = dict(zip(distinct, polynomials, strict=True))
+        super().__init__(_objects([polynomial[x] for x in numbers]))
+
+    def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
+        return self.ring(value).as_expr()
+
+
+def _objects(numbers: list[Any]) -> Array:
+    return np.fromiter(numbers, object, len(numbers)).reshape(-1, 5)
+
+
+def arithmetic_for(weights: Sequence[Weight], *, objects: bool = False) -> Arithmetic:
+    """The arithmetic that the weights' types ask for; with `objects`, one that needs no exponents."""
+    kinds = {weight.kind for weight in weights}
+    kind = max(kinds, default=Kind.EXACT)
+    if kind == Kind.EXACT:
+        return Exact(weights)
+    if kind == Kind.SYMBOLIC:
+        return Symbolic(weights)
+    exact = [x for weight in weights if weight.kind == Kind.EXACT for x in weight.numbers]
+    if objects or kind == Kind.HUGE or not all(map(fits_float, exact)):
+        return Decimals(weights)
+    numbers = chain.from_iterable([weight.numbers for weight in weights])
+    return Arithmetic(np.fromiter(numbers, np.float64, 5 * len(weights)).reshape(-1, 5))

@@ -1,0 +1,71 @@
+"""The one place that says how large an input may be."""
+
+from __future__ import annotations
+
+import math
+import os
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+from kcmap.errors import LimitError
+
+
+def _most_of_memory() -> int:
+    total = 8 * 2**30
+    with suppress(AttributeError, ValueError, OSError):
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    with suppress(ValueError, OSError):  # a container may be allowed less than the machine has
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total // 2
+
+
+@dataclass(slots=True)
+class Limits:
+    """Past these, kcmap raises `LimitError` before it does the work.
+
+    Assign to `kcmap.limits.<name>`, or set `KCMAP_LIMIT_<NAME>` in the environment.
+    """
+
+    file_bytes: int = 2**30
+    """The size of a file, after decompression."""
+    variables: int = 10**7
+    nodes: int = 10**8
+    """The nodes of a circuit."""
+    nesting: int = 10**5
+    """The depth of parentheses in a formula."""
+    memory: int = field(default_factory=_most_of_memory)
+    """The bytes that one query or one compilation may allocate; by default half of the machine's."""
+    sat_conflicts: int = 10**5
+    """The conflicts that the SAT solver may spend on determinism before the verdict is "undecided"."""
+
+    def __post_init__(self) -> None:
+        for limit in fields(self):
+            with suppress(KeyError, ValueError, OverflowError):
+                setattr(self, limit.name, int(float(os.environ[f"KCMAP_LIMIT_{limit.name.upper()}"])))
+
+    def require(self, name: str, amount: float, what: str, way_out: str = "") -> None:
+        """Raise `LimitError` if `amount` is past the limit `name`; `what` is the subject of the message."""
+        limit = getattr(self, name)
+        if amount <= limit:
+            return
+        if name in ("memory", "file_bytes"):
+            verb = "needs about" if name == "memory" else "holds at least"
+            excess = f"{verb} {size_text(amount)}; the limit is {size_text(limit)}"
+        else:
+            excess = f"has {int(amount):,} {'levels of ' * (name == 'nesting')}{name}; the limit is {limit:,}"
+        raise LimitError(
+            f"{what} {excess}. {way_out + ' ' if way_out else ''}"
+            f"To raise the limit, set kcmap.limits.{name} or KCMAP_LIMIT_{name.upper()}."
+        )
+
+
+def size_text(size: float) -> str:
+    """A number of bytes, as people write it."""
+    if size >= 1e18:
+        return f"10^{math.log10(size):.0f} bytes"
+    step = int(math.log10(max(size, 1))) // 3
+    return f"{size / 1000**step:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[step]}"
+
+
+limits = Limits()

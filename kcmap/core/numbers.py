@@ -1,0 +1,128 @@
+"""The kinds of number that weights can be, and their text."""
+
+from __future__ import annotations
+
+import decimal
+import math
+import re
+import sys
+from enum import IntEnum
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+from kcmap.errors import WeightError
+
+Number = Any
+"""An int, a Fraction, a float, an mpmath.mpf or a SymPy expression."""
+
+
+class Kind(IntEnum):
+    """In a mixture of numbers the highest kind wins."""
+
+    EXACT = 0
+    FLOAT = 1
+    HUGE = 2  # too near the edge of float range, or past it
+    SYMBOLIC = 3
+
+
+def is_symbolic(x: object) -> bool:
+    return "sympy" in sys.modules and isinstance(x, sys.modules["sympy"].Basic)
+
+
+def is_mpf(x: object) -> bool:
+    return hasattr(x, "_mpf_") and not is_symbolic(x)
+
+
+def fits_float(x: Number) -> bool:
+    """Whether a few sums of such numbers stay well inside float range."""
+    return x == 0 or 1e-290 < abs(x) < 1e290
+
+
+def kind_of(x: Number) -> Kind:
+    if isinstance(x, float):
+        return Kind.FLOAT if fits_float(x) else Kind.HUGE
+    if isinstance(x, int | Fraction):
+        return Kind.EXACT
+    return Kind.SYMBOLIC if is_symbolic(x) else Kind.HUGE
+
+
+def as_number(x: Any, what: str) -> Number:
+    """x as one of the types of `Number`, or a `WeightError` that names `what`."""
+    if type(x) is float or (isinstance(x, Real) and not isinstance(x, Rational) and not hasattr(x, "_mpf_")):
+        if math.isfinite(x):
+            return float(x)
+    elif is_symbolic(x):
+        import sympy
+
+        if isinstance(x, sympy.Expr) and not x.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
+            return x
+    elif isinstance(x, Integral):
+        return int(x)
+    elif isinstance(x, Rational) or (isinstance(x, decimal.Decimal) and x.is_finite()):
+        return Fraction(x)
+    elif is_mpf(x) and x.context.isfinite(x):
+        return x
+    raise WeightError(f"{what} must be a finite real number, not {x!r}")
+
+
+def to_mpf(x: Number) -> Any:
+    import mpmath
+
+    return mpmath.mpf(x.numerator) / x.denominator if isinstance(x, Fraction) else mpmath.mpf(x)
+
+
+def to_float(x: Number) -> Number:
+    """A float, or an mpf where no float holds the value in full."""
+    return float(x) if x == 0 or sys.float_info.min <= abs(x) <= sys.float_info.max else to_mpf(x)
+
+
+def square_root(x: Number) -> Number:
+    if is_symbolic(x):
+        import sympy
+
+        return sympy.sqrt(x)
+    x = to_float(x)
+    return math.sqrt(x) if isinstance(x, float) else to_float(x.sqrt())
+
+
+_DECIMAL = re.compile(r"[+-]?(?=\.?\d)\d{0,4000}(\.\d{0,4000})?([eE][+-]?\d{1,5})?", re.ASCII)
+_FRACTION = re.compile(r"([+-]?\d{1,4000}) */ *(\d{1,4000})", re.ASCII)
+
+
+def parse_number(text: str, *, exact: bool = False) -> Number:
+    """Read `3`, `1/3`, `0.25`, `1e-400` or `25%`. Decimals become floats unless `exact`."""
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if (ratio := _FRACTION.fullmatch(text)) and int(ratio[2]):
+        return Fraction(int(ratio[1]), int(ratio[2]))
+    digits = text.removesuffix("%").rstrip()
+    if not _DECIMAL.fullmatch(digits):
+        raise ValueError(f"expected a number, found {text[:40]!r}")
+    if text.lstrip("+-").isdigit() and not exact:
+        return int(text)
+    if digits == text and not exact and (value := float(text)) and fits_float(value):
+        return value
+    ratio_value = Fraction(decimal.Decimal(digits)) / (1 if digits == text else 100)
+    return ratio_value if exact else to_float(ratio_value)
+
+
+def integer_text(n: int) -> str:
+    """The digits of any integer; `str` refuses more than 4,300, and is quadratic."""
+    context = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
+
+    def convert(part: int) -> decimal.Decimal:
+        half = part.bit_length() // 2
+        if half < 2000:
+            return decimal.Decimal(part)
+        return context.fma(convert(part >> half), context.power(2, half), convert(part & ((1 << half) - 1)))
+
+    return "-" * (n < 0) + f"{convert(abs(n)):f}"
+
+
+def number_text(x: Number, digits: int | None = None) -> str:
+    """Exact numbers in full; floats to `digits` digits, or to as many as identify them."""
+    if isinstance(x, int | Fraction):
+        return "/".join(map(integer_text, x.as_integer_ratio())).removesuffix("/1")
+    if isinstance(x, float):
+        return repr(float(x)) if digits is None else f"{x:.{digits}g}"
+    return x.context.nstr(x, digits or 17) if is_mpf(x) else str(x)

@@ -1,0 +1,51 @@
+"""Long work reports here; whoever shows progress listens here."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+
+T = TypeVar("T")
+Listener = Callable[[str, float], None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def on_progress(listener: Listener) -> Iterator[None]:
+    """Within the block, long work calls `listener(task, fraction done)` a few times a second."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report(task: str, fraction: float) -> None:
+    if listener := _listener.get():
+        listener(task, fraction)
+
+
+def supervise(work: Callable[[], T], stop: Callable[[], object], tick: Callable[[], None]) -> T:
+    """Run native code on a thread, because Python sees Ctrl-C only between its own instructions."""
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=copy_context().run, args=(attempt,), daemon=True)
+    thread.start()
+    try:
+        while not wait([outcome], 0.1).done:
+            tick()
+    except BaseException:
+        stop()
+        thread.join(0.5)
+        raise
+    return outcome.result()

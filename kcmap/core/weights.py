@@ -1,0 +1,95 @@
+"""The weights of all variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from kcmap.core.circuit import Variable
+from kcmap.core.weight import Probability, Weight
+from kcmap.errors import WeightError, some
+
+
+def variable_of(key: Any) -> Variable:
+    """The variable that `key` means: itself, or the one that an NNF from `kcmap.variables` stands for."""
+    return key._as_variable() if hasattr(key, "_as_variable") else key
+
+
+class Weights(Mapping[Variable, Weight]):
+    """An immutable mapping from variables to `Probability`, `Beta` or `Weight`, with an optional default.
+
+    Different variables' weights are independent. A bare number stands for a `Probability`, and a tuple
+    for the arguments of a `Weight`. Entries for variables that a circuit lacks are ignored, so that
+    one `Weights` serves a circuit and all that is derived from it.
+
+    >>> w = Weights({"a": 0.25, "b": (2, 3)}, default=Probability(0.5, variance=0.01))
+    >>> w["a"], w["b"].negative, w["z"].variance
+    (Probability(0.25, variance=0), 3, 0.01)
+    """
+
+    def __init__(self, mapping: Mapping[Any, Any] | None = None, *, default: Any = None) -> None:
+        if not isinstance(mapping, Mapping | None):
+            raise WeightError(
+                f"weights map variables to their weights, but this is a {type(mapping).__name__}; "
+                "for one weight on all variables, use Weights(default=...)"
+            )
+        if isinstance(mapping, Weights) and default is None:
+            default = mapping.default
+        self.default: Weight | None = None if default is None else _weight("the default", default)
+        """The weight of every variable without an entry, or None."""
+        self._entries = {
+            variable_of(key): value if isinstance(value, Weight) else _weight(f"variable {key!r}", value)
+            for key, value in (mapping or {}).items()
+        }
+
+    def __getitem__(self, key: Any) -> Weight:
+        weight = self._entries.get(variable_of(key), self.default)
+        if weight is None:
+            raise KeyError(key)
+        return weight
+
+    def __contains__(self, key: object) -> bool:
+        return variable_of(key) in self._entries
+
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __bool__(self) -> bool:
+        return bool(self._entries) or self.default is not None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Weights) and (self._entries, self.default) == (other._entries, other.default)
+
+    def __repr__(self) -> str:
+        entries = some(f"{variable!r}: {weight!r}" for variable, weight in self._entries.items())
+        return f"Weights({{{entries}}}" + (f", default={self.default!r})" if self.default else ")")
+
+    def of(self, variables: Sequence[Variable], names: Mapping[Variable, str] | None = None) -> list[Weight]:
+        """The weight of each variable, found under itself or under its name. Raises `WeightError`."""
+        entries, default = self._entries, self.default
+        found: list[Any]
+        if names:
+            found = [entries.get(x) or entries.get(names.get(x, x), default) for x in variables]
+        else:
+            found = [entries.get(x, default) for x in variables]
+        if not all(found):
+            missing = [x for x, weight in zip(variables, found, strict=True) if weight is None]
+            raise WeightError(
+                f"no weight for variable{'s' * (len(missing) > 1)} {some(map(repr, missing))} "
+                f"({len(missing):,} of {len(variables):,}); give each one a weight, or give a default"
+            )
+        return found
+
+
+def _weight(what: str, value: Any) -> Weight:
+    try:
+        if isinstance(value, tuple | list):
+            if len(value) not in (2, 5):
+                raise WeightError(f"a tuple holds two means, or five numbers, not {len(value)}")
+            return Weight(*value)
+        return value if isinstance(value, Weight) else Probability(value)
+    except WeightError as error:
+        raise WeightError(f"{what}: {error}") from None

@@ -1,0 +1,1 @@
+"""The algorithms, on arrays. They assume their preconditions; `kcmap.languages` makes sure of them."""

@@ -1,0 +1,39 @@
+"""The .nnf format of c2d, which dsharp, miniC2D and early d4 write too."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import AND, LITERAL, OR, Gates, starts
+from kcmap.formats.document import Document
+from kcmap.formats.records import Records, header
+from kcmap.formats.text import Source
+
+_USAGE = {"L": "<literal>", "A": "<k> <k children>", "O": "<decision variable> <k> <k children>"}
+
+
+def read(source: Source) -> Document:
+    """The header's edge count and the ORs' decision variables are often wrong or absent, and not used."""
+    [declared, _, n], header_line, offset = header(source, "nnf <nodes> <edges> <variables>")
+    records = Records.scan(source, "LAO", offset)
+    is_literal, is_or = records.are("L"), records.are("O")
+    value = records.column(is_or.astype(np.int64))
+    arity, literal = value * ~is_literal, value * is_literal
+    records.require_lengths(np.where(arity < 0, -1, 1 + is_or + arity), _USAGE)
+    records.require_count(declared, header_line)
+    records.require(
+        ~is_literal | ((literal != 0) & (np.abs(literal) <= n)),
+        lambda i: f"literal {literal[i]} is not one of the {n} variables that the header declares",
+    )
+    kind = np.where(is_literal, LITERAL, np.where(is_or, OR, AND))
+    gates = Gates.of(kind, literal, starts(arity), records.tails(1 + is_or, arity))
+    children, parents = gates.children, gates.parents
+    known = (children >= 0) & (children < parents)
+    records.require(known, lambda i: f"node {children[i]} is not defined above this line", parents)
+    circuit = Circuit.rooted(gates, len(kind) - 1, range(1, n + 1), np.arange(len(kind)))
+    if len(circuit) < len(kind):
+        # The node written just before a root is one of its children.
+        lost = len(kind) > 1 and circuit.labels[-2:][0] != len(kind) - 2
+        records.require_whole_end(orphans=lost)
+    return Document(circuit)

@@ -1,0 +1,69 @@
+"""Telling formats apart, by content."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from kcmap.core.circuit import union
+from kcmap.core.vtree import Vtree
+from kcmap.errors import FormatError, some, unknown
+from kcmap.formats import c2d, d4, sdd, text
+from kcmap.formats import vtree as vtree_format
+from kcmap.formats.document import Document
+from kcmap.formats.records import first_line
+from kcmap.formats.text import PathLike, Source
+
+_READERS = {"c2d": c2d.read, "d4": d4.read}
+FORMATS = (*_READERS, "sdd")
+_FIRST_WORD = {"nnf": "c2d", "sdd": "sdd", **dict.fromkeys("oatf", "d4")}
+
+
+def detect(source: Source) -> str:
+    words, line, _ = first_line(source)
+    if words[0] == "vtree":
+        raise source.error(line, "this is a vtree, not a circuit; give the .sdd or .nnf file that goes with it")
+    if words[0].lower() not in _FIRST_WORD:
+        raise source.error(line, f"{words[0][:40]!r} starts none of the formats {', '.join(FORMATS)}")
+    return _FIRST_WORD[words[0].lower()]
+
+
+def read(path: PathLike, format: str | None = None, vtree: Vtree | PathLike | None = None) -> Document:
+    source = text.read(path)
+    format = detect(source) if format is None else format_named(format)
+    if format == "sdd" and vtree is None:
+        vtree = _vtree_beside(path)
+    tree = None if vtree is None else read_vtree(vtree)
+    is_numbered = tree is not None and all(isinstance(x, int) for x in tree.variables)
+    document = sdd.read(source, tree if is_numbered else None) if format == "sdd" else _READERS[format](source)
+    if tree is None:
+        return document
+    if is_numbered and document.notes:  # the vtree says what the file could not
+        variables = sorted(union([document.circuit.variables, tree.variables]))  # type: ignore[type-var]
+        document = replace(document, circuit=document.circuit.over(variables), notes=())
+    mentioned = (x for x, used in zip(document.circuit.variables, document.circuit.mentioned, strict=True) if used)
+    if is_numbered and (missing := [x for x in mentioned if x not in tree.leaf]):
+        raise source.error(None, f"the vtree has no leaf for variable {some(missing)}")
+    return replace(document, vtree=tree)
+
+
+def format_named(name: str) -> str:
+    if name.lower() not in FORMATS:
+        raise FormatError(unknown("format", name, FORMATS))
+    return name.lower()
+
+
+def read_vtree(vtree: Vtree | PathLike) -> Vtree:
+    """A vtree as it is, or from its file."""
+    return vtree if isinstance(vtree, Vtree) else vtree_format.read(text.read(vtree))
+
+
+def _vtree_beside(path: PathLike) -> Path:
+    """A .sdd file cannot do without one: only the vtree says how many variables there are."""
+    if path == "-":
+        raise FormatError("standard input: an SDD needs its vtree; give it with vtree= (--vtree)")
+    plain = text.plain_path(path).with_suffix(".vtree")
+    for candidate in (plain, Path(f"{plain}.gz"), Path(f"{plain}.xz")):
+        if candidate.exists():
+            return candidate
+    raise FormatError(f"{path}: an SDD needs its vtree, but there is no {plain}; give it with vtree= (--vtree)")

@@ -1,0 +1,51 @@
+"""The SDD library's .sdd format. The vnodes that it cites are not needed: the circuit implies them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import AND, LITERAL, OR, Gates, segments, starts
+from kcmap.core.limits import limits
+from kcmap.core.vtree import Vtree
+from kcmap.formats.document import Document
+from kcmap.formats.records import Records, header
+from kcmap.formats.text import Source
+
+_USAGE = {"F": "<id>", "T": "<id>", "L": "<id> <vtree id> <literal>", "D": "<id> <vtree id> <k> <k pairs of ids>"}
+
+
+def read(source: Source, vtree: Vtree | None) -> Document:
+    """The variables are the vtree's or, without one, 1 up to the largest."""
+    [declared], header_line, offset = header(source, "sdd <nodes>")
+    records = Records.scan(source, "FTLD", offset)
+    is_literal, is_decision, third = records.are("L"), records.are("D"), records.column(2)
+    size, literal = third * is_decision, third * is_literal
+    records.require_lengths(np.where(is_literal | is_decision, 3 + 2 * np.abs(size), 1), _USAGE)
+    records.require(~is_decision | (size > 0), lambda i: "a decision node needs at least one element")
+    records.require(~is_literal | (literal != 0), lambda i: "0 is not a literal")
+    records.require_count(declared, header_line)
+    ids = records.column(0)
+    cited = records.resolve(ids, records.tails(3, 2 * size), np.repeat(np.arange(len(ids)), 2 * size))
+
+    if vtree is None:
+        limits.require("variables", np.abs(literal).max(), source.locate(None, "by its literals the circuit"))
+    variables = np.arange(1, np.abs(literal).max() + 1) if vtree is None else np.sort(np.array(vtree.variables))
+    known = ~is_literal | np.isin(np.abs(literal), variables)
+    records.require(known, lambda i: f"variable {abs(literal[i])} is not in the vtree")
+
+    # Each element becomes an AND, just before its decision's OR. It carries the decision's id.
+    node = starts(size + 1)[1:] - 1
+    elements = segments(node - size, size)
+    kinds, literals, arity = (np.full(node[-1] + 1, AND), np.zeros(node[-1] + 1, np.int64), np.full(node[-1] + 1, 2))
+    kinds[node] = np.where(is_literal, LITERAL, np.where(records.are("T"), AND, OR))
+    literals[node] = np.sign(literal) * (np.searchsorted(variables, np.abs(literal)) + 1)
+    arity[node] = size
+    start = starts(arity)
+    children = np.empty(start[-1], np.int64)
+    children[segments(start[node], size)] = elements
+    children[segments(start[elements], arity[elements])] = node[cited]
+    gates = Gates.of(kinds, literals, start, children)
+    circuit = Circuit.rooted(gates, node[-1], variables.tolist(), np.repeat(ids, size + 1))
+    records.require_whole_end(orphans=len(circuit) < len(kinds))
+    return Document(circuit, "SDD", vtree)

@@ -1,0 +1,101 @@
+"""Tables as people and spreadsheets save them: any common separator, a title on top, decimal commas."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from kcmap.core.numbers import Number, parse_number
+from kcmap.errors import unknown
+from kcmap.formats.text import Source
+
+Row = tuple[int, list[str]]
+"""A line number and the cells there."""
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_TITLE_LINES = 20
+
+
+@dataclass
+class Table:
+    source: Source
+    header_line: int
+    header: list[str]
+    rows: list[Row]
+    exact: bool = False
+
+    @staticmethod
+    def find(source: Source, is_header: Callable[[list[str]], bool], exact: bool = False) -> Table | None:
+        """The table under the first line that, split by some separator, `is_header` accepts."""
+        for number, line in enumerate(source.text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
+            for separator in _SEPARATORS:
+                header = next(_split(source, line, separator, number), (0, []))[1]
+                if header and is_header(header):
+                    body = "".join(source.text.split("\n", number)[number:])
+                    return Table(source, number, header, list(_split(source, body, separator, number + 1)), exact)
+        return None
+
+    def records(self, columns: Mapping[str, str] | None = None) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row's non-empty cells by column. `columns` maps each allowed `column_key` to its name."""
+        names = [self._name(cell, columns) if columns and cell else cell for cell in self.header]
+        if twice := next((name for name in names if name and names.count(name) > 1), None):
+            raise self.source.error(self.header_line, f"there are two columns for {twice}")
+        for line, cells in self.rows:
+            if _filled(cells) > _filled(names):
+                cause = f"{_filled(cells)} cells under a header of {_filled(names)}"
+                raise self.source.error(line, f"{cause} (a decimal comma needs quotes or semicolons)")
+            if len(cells) < _filled(names):
+                raise self.source.error(line, f"only {len(cells)} cells under a header of {_filled(names)}")
+            if cells != self.header:
+                yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
+
+    def _name(self, cell: str, columns: Mapping[str, str]) -> str:
+        if column_key(cell) not in columns:  # ignoring a misspelt column would silently change the answer
+            raise self.source.error(self.header_line, unknown("column", cell, dict.fromkeys(columns.values())))
+        return columns[column_key(cell)]
+
+    def number(self, line: int, cell: str) -> Number:
+        """A cell's value. A comma is a decimal point, unless it could as well separate thousands."""
+        text = cell.replace(",", ".") if "." not in cell else cell
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) and not self._has_decimal_commas():
+            raise self.source.error(line, f"{cell!r} is ambiguous: write {cell.replace(',', '')} or {text}")
+        try:
+            return parse_number(text, exact=self.exact)
+        except ValueError:
+            raise self.source.error(line, f"expected a number, found {cell[:40]!r}") from None
+
+    def _has_decimal_commas(self) -> bool:
+        plain = re.compile(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE].*|%)?")
+        return any(plain.fullmatch(cell) for _, cells in self.rows for cell in cells)
+
+
+def column_key(cell: str) -> str:
+    """A header cell without its case, spaces and punctuation."""
+    return re.sub(r"[\s_\-.]+", "", cell.casefold())
+
+
+def _filled(cells: list[str]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+
+
+def headless(source: Source, exact: bool = False) -> Table:
+    """A table with no header, split at semicolons, else at spaces, else at commas."""
+    sample = next((line for line in reversed(source.text.split("\n")) if line.strip(" \t,;")), "")
+    spaced = len(sample.split()) > 1 and not re.search(r",\s|\s,", sample)
+    separator = ";" if ";" in sample else " " if spaced else ","
+    return Table(source, 0, [], list(_split(source, source.text, separator, 1)), exact)
+
+
+def _split(source: Source, text: str, separator: str, first_line: int) -> Iterator[Row]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            cells = [cell.strip() for cell in cells]
+            if any(cells) and not cells[0].startswith("#"):
+                yield first_line + reader.line_num - 1, cells
+    except csv.Error as error:
+        raise source.error(first_line + reader.line_num - 1, str(error)) from None

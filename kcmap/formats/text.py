@@ -1,0 +1,150 @@
+"""The one place where bytes come in and go out: compression, encodings, line ends, atomic writes."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import lzma
+import os
+import secrets
+import shutil
+import sys
+import warnings
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from kcmap.core.limits import limits
+from kcmap.errors import FormatError, KCMapWarning
+
+PathLike = str | os.PathLike[str]
+_COMPRESSION: dict[str, tuple[bytes, Any]] = {".gz": (b"\x1f\x8b", gzip), ".xz": (b"\xfd7zXZ\x00", lzma)}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, with plain line ends, and the name to call it by."""
+
+    name: str
+    text: str
+
+    def error(self, line: int | None, cause: str) -> FormatError:
+        return FormatError(self.locate(line, cause))
+
+    def warn(self, line: int | None, cause: str) -> None:
+        warnings.warn(self.locate(line, cause), KCMapWarning, stacklevel=2)
+
+    def locate(self, line: int | None, cause: str) -> str:
+        return f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}"
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @property
+    def last_line(self) -> int:
+        return self.line_at(len(self.text.rstrip()))
+
+
+def read(path: PathLike, declared: Callable[[bytes], str | None] = lambda data: None) -> Source:
+    """Read a file, or standard input for "-". `declared` finds an encoding that the file itself names."""
+    if not isinstance(path, str | os.PathLike):
+        raise FormatError(f"expected the path of a file, not a {type(path).__name__}")
+    name = "standard input" if path == "-" else os.fspath(path)
+    try:
+        with ExitStack() as stack:
+            data = _at_most(name, sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")))
+        for magic, module in _COMPRESSION.values():
+            if data.startswith(magic):
+                data = _at_most(name, module.open(io.BytesIO(data)))
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+        raise FormatError(f"{name}: the compressed file is damaged or cut short ({error})") from None
+    except (OSError, ValueError) as error:
+        raise FormatError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    return Source(name, _decode(name, data, declared))
+
+
+def _at_most(name: str, stream: IO[bytes]) -> bytes:
+    data = bytearray()
+    while chunk := stream.read(2**22):
+        data += chunk
+        limits.require("file_bytes", len(data), name)
+    return bytes(data)
+
+
+def _decode(name: str, data: bytes, declared: Callable[[bytes], str | None]) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2] and len(data) % 2 == 0:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = encoding or declared(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise FormatError(f"{name}: the file is not valid {encoding} text ({error})") from None
+        text = data.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            Source(name, text).warn(line, "the file is not UTF-8; reading it as Windows-1252")
+    if "\0" in text:
+        raise Source(name, text).error(text.count("\n", 0, text.index("\0")) + 1, "this is binary data, not text")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = text.translate({0xA0: " ", 0x202F: " ", 0xFEFF: None, 0x200B: None, 0x2212: "-"})
+    return text.removesuffix("\x1a")
+
+
+def plain_path(path: PathLike) -> Path:
+    """The path without a suffix for compression."""
+    path = Path(path)
+    return path.with_suffix("") if path.suffix.lower() in _COMPRESSION else path
+
+
+def write(files: Mapping[PathLike, str | bytes]) -> None:
+    """Write files, compressed if their names say so. None is replaced before all are written in full."""
+    staged: dict[Path, Path] = {}
+    path: PathLike = ""
+    try:
+        for path, content in files.items():
+            data = content.encode() if isinstance(content, str) else content
+            if compression := _COMPRESSION.get(Path(path).suffix.lower()):
+                data = compression[1].compress(data)
+            if path == "-":
+                sys.stdout.flush()
+                sys.stdout.buffer.write(data)
+            elif Path(path).exists() and not Path(path).is_file():  # a pipe or a device has no old content
+                Path(path).write_bytes(data)
+            else:
+                target = Path(path).resolve()
+                staged[target] = target.with_name(f".kcmap-{secrets.token_hex(6)}.tmp")
+                _stage(staged[target], target, data)
+        for path, temporary in staged.items():
+            os.replace(temporary, path)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FormatError(f"{os.fspath(path)}: cannot write: {error.strerror or error}") from None
+    finally:
+        for temporary in staged.values():
+            if temporary.exists():
+                temporary.unlink()
+
+
+def _stage(temporary: Path, target: Path, data: bytes) -> None:
+    with open(temporary, "xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    if target.exists():
+        shutil.copymode(target, temporary)

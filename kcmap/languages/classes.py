@@ -1,0 +1,62 @@
+"""The languages. A subclass is a sublanguage, up to a simple rewriting such as making ANDs binary."""
+
+from __future__ import annotations
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import OR
+from kcmap.engine.flat import from_parts, parts_of
+from kcmap.languages.transformations import Transformations
+from kcmap.languages.weighted import Weighted
+from kcmap.properties.flat import flat
+
+
+class NNF(Weighted, Transformations, language="NNF"):
+    """Negation normal form: any circuit of ANDs and ORs over literals.
+
+    Every query and transformation is a method of every language; the class decides whether it runs.
+    Calling a class on a circuit checks that the circuit belongs to it.
+    """
+
+
+class CNF(NNF, language="CNF"):
+    """A conjunction of clauses."""
+
+
+class DNNF(NNF, language="DNNF"):
+    """Decomposable NNF: the children of an AND share no variable."""
+
+
+class DDNNF(DNNF, language="d-DNNF"):
+    """Deterministic DNNF: the children of an OR share no model."""
+
+
+class DecisionDNNF(DDNNF, language="decision-DNNF"):
+    """A DNNF whose every OR is a decision, (x ∧ α) ∨ (¬x ∧ β)."""
+
+
+class FBDD(DecisionDNNF, language="FBDD"):
+    """A free binary decision diagram: nothing but decisions, and no variable twice on a path."""
+
+
+class StDNNF(DNNF, language="st-DNNF"):
+    """Structured DNNF: every AND splits its variables as `vtree` does."""
+
+
+class DNF(StDNNF, language="DNF"):
+    """A disjunction of terms. Entering it flattens nested gates and drops contradictory terms."""
+
+    @classmethod
+    def _rewritten(cls, circuit: Circuit) -> Circuit:
+        return from_parts(parts_of(circuit, OR), OR, circuit.variables) if flat(circuit, OR) else circuit
+
+
+class StDDNNF(DDNNF, StDNNF, language="st-d-DNNF"):
+    """Structured d-DNNF: the most general language here in which the variance is polynomial."""
+
+
+class SDD(StDDNNF, language="SDD"):
+    """A sentential decision diagram, not necessarily compressed."""
+
+
+class OBDD(FBDD, SDD, language="OBDD"):
+    """An ordered binary decision diagram. Its order is `vtree.variables`."""

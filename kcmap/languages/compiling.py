@@ -1,0 +1,86 @@
+"""Compiling any circuit to an SDD or an OBDD."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from kcmap.compilers import strategy
+from kcmap.core.builder import FALSE, TRUE, Builder
+from kcmap.core.circuit import Circuit, union
+from kcmap.core.progress import report
+from kcmap.core.vtree import Vtree
+from kcmap.engine.models import one_model
+from kcmap.errors import KCMapError
+from kcmap.formats import sdd as sdd_format
+from kcmap.formats import vtree as vtree_format
+from kcmap.formats.text import Source
+from kcmap.languages.sentence import CLASSES, Sentence
+
+
+def compile_together(
+    sentences: Sequence[Sentence],
+    language: str = "SDD",
+    *,
+    vtree: Vtree | None = None,
+    timeout: float | None = None,
+    minimize: bool = False,
+) -> list[Any]:
+    """Each sentence as an SDD or OBDD over its own variables, all on one vtree."""
+    from kcmap.compilers.process import Deadline, run_pysdd
+
+    deadline = Deadline(timeout)
+    variables = union(f.variables for f in sentences)
+    if not variables:
+        return [_result(f, _constant(f.circuit), vtree or Vtree.balanced(()), language) for f in sentences]
+    if language == "OBDD" and (minimize or not (vtree is None or vtree.is_right_linear)):
+        raise KCMapError("an OBDD needs a right-linear vtree, which minimising would not keep")
+    circuits = [f.circuit.over(variables) for f in sentences]
+
+    def tick(fraction: float) -> None:
+        deadline.check()
+        report("Choosing a vtree", fraction)
+
+    search = False
+    if vtree is None:
+        vtree = _inherited(sentences)
+        search = vtree is None and language == "SDD" and not all(map(strategy.is_guided, circuits))
+        vtree = vtree or strategy.choose_vtree(circuits, tick)
+    vtree = vtree.covering(variables)
+    vtree = Vtree.right_linear(vtree.variables) if language == "OBDD" else vtree
+    # PySDD numbers variables from 1; a placeholder is to it a variable that nothing mentions.
+    leaves = union([variables, vtree.variables])
+    number = {variable: i for i, variable in enumerate(leaves, 1)}
+    vtree_text, sdd_texts = run_pysdd(
+        [strategy.bottom_up(circuit, vtree) for circuit in circuits],
+        vtree_format.write(vtree.renamed(map(number.__getitem__, vtree.variables))),
+        [sorted(number[x] for x in set(f.variables).difference(_shown(f))) for f in sentences],
+        search=search,
+        minimize=minimize,
+        deadline=deadline,
+    )
+    numbered = vtree_format.read(Source("PySDD's vtree", vtree_text))
+    vtree = numbered.renamed(leaves[i - 1] for i in numbered.variables)  # type: ignore[operator]
+    compiled = [sdd_format.read(Source("PySDD's result", text), numbered).circuit for text in sdd_texts]
+    return [_result(f, Circuit(c.gates, leaves), vtree, language) for f, c in zip(sentences, compiled, strict=True)]
+
+
+def _inherited(sentences: Sequence[Sentence]) -> Vtree | None:
+    """A deterministic circuit's own vtree tends to suit its function."""
+    if len(union(f.variables for f in sentences)) <= strategy.FEW_VARIABLES:
+        return None
+    return next((f.vtree for f in sentences if isinstance(f, CLASSES["st-d-DNNF"])), None)
+
+
+def _shown(f: Sentence) -> Sequence[Any]:
+    return f.variables if f.projection is None else f.projection
+
+
+def _constant(circuit: Circuit) -> Circuit:
+    return Builder().circuit(FALSE if one_model(circuit) is None else TRUE, ())
+
+
+def _result(f: Sentence, circuit: Circuit, vtree: Vtree, language: str) -> Sentence:
+    document = replace(f._document, circuit=circuit.over(_shown(f)), vtree=vtree, projection=None, notes=())
+    return CLASSES[language]._of(document)

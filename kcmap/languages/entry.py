@@ -1,0 +1,162 @@
+"""The ways to make a circuit, and to find out what it is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, overload
+
+from kcmap.core import formula
+from kcmap.core.circuit import Variable
+from kcmap.core.parser import parse_formula
+from kcmap.core.vtree import Vtree
+from kcmap.errors import KCMapError
+from kcmap.formats.registry import read_vtree
+from kcmap.formats.text import PathLike
+from kcmap.languages.classes import NNF, SDD
+from kcmap.languages.compiling import compile_together
+from kcmap.languages.map import language_named, operation_named
+from kcmap.languages.sentence import CLASSES
+from kcmap.languages.weighted import AnyWeights
+from kcmap.properties.report import Report
+
+
+def variables(names: str | int | Iterable[Variable]) -> tuple[NNF, ...]:
+    """One literal for each name, to combine with `& | ~ ^ >>`. A number n gives the variables 1..n.
+
+    >>> a, b = variables("a b")
+    >>> (a & ~b).variables
+    ('a', 'b')
+    """
+    return tuple(NNF._of(formula.variable(name)) for name in variable_names(names))
+
+
+def variable_names(names: str | int | Iterable[Variable]) -> tuple[Variable, ...]:
+    if isinstance(names, int):
+        return tuple(range(1, names + 1))
+    return tuple(re.findall(r"[^\s,]+", names) if isinstance(names, str) else names)
+
+
+def parse(text: str) -> NNF:
+    """Read a formula. From the tightest: `~`, `&`, `^`, `|`, `->`, `<->`; the constants are true and false.
+
+    Takes linear time, evaluates nothing, and raises `FormatError` with the column of a mistake.
+
+    >>> parse("a & ~b | c").count(force=True)
+    5
+    """
+    return NNF._of(parse_formula(text))
+
+
+def check(f: Any, *, vtree: Vtree | PathLike | None = None) -> Report:
+    """Check every property of a circuit, whatever its class, under `vtree` or else its own or any.
+
+    Each verdict is computed when it is first read. All take polynomial time, but for determinism on an
+    unstructured circuit, which is given a budget.
+
+    >>> print(check(parse("a & (a | b)")).decomposable)
+    no: children 0 and 2 of AND node 3 share variable a
+    """
+    f = NNF._coerce(f)
+    return Report(f.circuit, f.vtree if vtree is None else read_vtree(vtree))
+
+
+def classify(f: Any, *, vtree: Vtree | PathLike | None = None) -> NNF:
+    """The circuit in the class that answers most queries, at the cost of `check`.
+
+    >>> classify(parse("a & b | ~a & c")).language
+    'OBDD'
+    """
+    f = NNF._coerce(f)
+    if f.projection is not None:
+        return f
+    report = check(f, vtree=vtree)
+    return in_class(f, next(report.each_language()), report)
+
+
+def in_class(f: NNF, language: str, report: Report) -> NNF:
+    """For a language that the report proves."""
+    cls = CLASSES[language]
+    document = replace(f._document, circuit=cls._rewritten(f.circuit), vtree=report.vtree if cls._has_vtree() else None)
+    return cls._of(document, report)
+
+
+@overload
+def compile(
+    f: list[Any] | tuple[Any, ...],
+    *,
+    vtree: Vtree | PathLike | None = ...,
+    timeout: float | None = ...,
+    language: str = ...,
+    minimize: bool = ...,
+) -> list[SDD]: ...
+@overload
+def compile(
+    f: Any,
+    *,
+    vtree: Vtree | PathLike | None = ...,
+    timeout: float | None = ...,
+    language: str = ...,
+    minimize: bool = ...,
+) -> SDD: ...
+def compile(
+    f: Any,
+    *,
+    vtree: Vtree | PathLike | None = None,
+    timeout: float | None = None,
+    language: str = "SDD",
+    minimize: bool = False,
+) -> SDD | list[SDD]:
+    """Compile a circuit to an SDD, or a list of them to SDDs on one shared vtree.
+
+    This may take exponential time: `timeout` (in seconds) ends it with `LimitError`, and so does
+    the memory limit. `language="OBDD"` gives an OBDD. `minimize` searches for a better vtree
+    afterwards, which pays before a variance, whose cost is the square of the width.
+
+    >>> compile(parse("a ^ b ^ c")).count()
+    4
+    """
+    language = language_named(language)
+    if language not in ("SDD", "OBDD"):
+        raise KCMapError(f"kcmap compiles to SDD or OBDD, not to {language}")
+    several = isinstance(f, list | tuple)
+    sentences: Sequence[NNF] = [NNF._coerce(item) for item in (f if several else [f])]
+    given = None if vtree is None else read_vtree(vtree)
+    results = compile_together(sentences, language, vtree=given, timeout=timeout, minimize=minimize)
+    return results if several else results[0]
+
+
+_METHODS = {
+    "CO": "is_satisfiable",
+    "VA": "is_valid",
+    "CE": "entails_clause",
+    "IM": "is_implied_by",
+    "EQ": "equivalent",
+    "SE": "entails",
+    "CT": "count",
+    "ME": "models",
+    "WMC": "wmc",
+    "VC": "variance",
+    "CVC": "covariance",
+    "CD": "condition",
+    "FO": "forget",
+    "SFO": "forget",
+    "AND_C": "conjoin",
+    "AND_BC": "conjoin",
+    "OR_C": "disjoin",
+    "OR_BC": "disjoin",
+    "NOT_C": "negate",
+}
+
+
+def query(operation: str, f: Any, *arguments: Any, weights: AnyWeights = None, **options: Any) -> Any:
+    """Run an operation by its name in the map; the rest goes to its method, such as `force=True`.
+
+    >>> query("CT", compile(parse("a | b")))
+    3
+    """
+    operation = operation_named(operation)
+    if weights is not None and operation in ("WMC", "VC", "CVC"):
+        options["weights"] = weights
+    return getattr(NNF._coerce(f), _METHODS[operation])(*arguments, **options)

@@ -1,0 +1,125 @@
+"""The weighted queries: WMC, and its variance and covariance under uncertain weights."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from kcmap.core.arithmetic import arithmetic_for
+from kcmap.core.circuit import union
+from kcmap.core.numbers import Number, square_root
+from kcmap.core.weight import Weight
+from kcmap.core.weights import Weights
+from kcmap.engine import counting, enumeration
+from kcmap.engine.paper import PaperAlgorithm
+from kcmap.engine.variance import Joint, VarianceEngine, place_together
+from kcmap.errors import KCMapError, WeightError, unknown
+from kcmap.languages.compiling import compile_together
+from kcmap.languages.dispatch import admit
+from kcmap.languages.logic import Logic, unprojected
+from kcmap.languages.sentence import Sentence
+
+AnyWeights = Weights | Mapping[Any, Any] | None
+METHODS = ("layered", "paper", "enumeration")
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The mean and the variance of a random weighted count."""
+
+    mean: Number
+    variance: Number
+
+    @property
+    def std(self) -> Number:
+        """The standard deviation: a float for exact numbers too, and an expression for symbols."""
+        return square_root(self.variance)
+
+
+class Weighted(Logic):
+    """`weights` must cover all `variables`, or `WeightError` is raised; None means the file's own.
+
+    Results are exact for ints and Fractions, expressions for SymPy weights, and otherwise floats, or
+    `mpmath.mpf` outside float range.
+    """
+
+    def wmc(self, weights: AnyWeights = None, *, force: bool = False) -> Number:
+        """WMC: the sum over all models of the product of their literals' mean weights. One pass on a d-DNNF."""
+        f = self._able("WMC", force)
+        return counting.weighted_count(f.circuit, arithmetic_for(weights_of([f], weights)))
+
+    def moments(self, weights: AnyWeights = None, *, method: str = "layered", force: bool = False) -> Moments:
+        """VC: the mean, variance and standard deviation of the weighted count.
+
+        Quadratic on a st-d-DNNF (Theorem 7); its plan is kept for the next weights. The methods
+        "paper" (Algorithms 1-3) and "enumeration" are slow, independent cross-checks.
+        """
+        result = joint("VC", [self], weights, method, force)
+        return Moments(result.means[0], result.variance())
+
+    def variance(self, weights: AnyWeights = None, *, method: str = "layered", force: bool = False) -> Number:
+        """VC: `moments(...).variance`."""
+        return self.moments(weights, method=method, force=force).variance
+
+    def covariance(
+        self, other: Any, weights: AnyWeights = None, *, method: str = "layered", force: bool = False
+    ) -> Number:
+        """CVC: the covariance of the two weighted counts, both over the variables of both.
+
+        Quadratic on st-d-DNNFs that share a vtree (Theorem 7).
+        """
+        return joint("CVC", [self, self._coerce(other)], weights, method, force).covariances[0][1]
+
+    @cached_property
+    def _engine(self) -> VarianceEngine:
+        assert self.vtree is not None
+        return VarianceEngine(place_together([self.circuit], self.vtree))
+
+
+def own_weights(operands: Sequence[Sentence]) -> Weights | None:
+    """The weights that the operands' files held."""
+    held = [f.weights for f in operands if f.weights is not None]
+    if any(other != held[0] for other in held[1:]):
+        raise WeightError("the circuits' files hold different weights; say which to use")
+    return held[0] if held else None
+
+
+def weights_of(operands: Sequence[Sentence], weights: AnyWeights) -> list[Weight]:
+    """The weight of each of the operands' variables."""
+    if weights is None:
+        weights = own_weights(operands)
+    variables = operands[0].variables if len(operands) == 1 else union(f.variables for f in operands)
+    names = {variable: name for f in operands for variable, name in f._document.names.items()}
+    return (weights if isinstance(weights, Weights) else Weights(weights)).of(variables, names)
+
+
+def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: str, force: bool) -> Joint:
+    """The means and the covariance matrix of the operands' weighted counts."""
+    if method not in METHODS:
+        raise KCMapError(unknown("method", method, METHODS))
+    admitted = admit(operation, operands, force)
+    if method == "enumeration":
+        return _by_enumeration([unprojected(f) for f in operands], weights)
+    operands = admitted or compile_together(operands)
+    arithmetic = arithmetic_for(weights_of(operands, weights), objects=method == "paper")
+    if method == "layered" and len(operands) == 1:
+        return operands[0]._engine.joint(arithmetic)
+    placed = place_together([f.circuit for f in operands], operands[0].vtree)
+    if method == "layered":
+        return VarianceEngine(placed).joint(arithmetic)
+    paper = PaperAlgorithm(placed, arithmetic.table)
+    return Joint.tabulate(len(operands), paper.mean, paper.covariance, arithmetic)
+
+
+def _by_enumeration(operands: Sequence[Sentence], weights: AnyWeights) -> Joint:
+    arithmetic = arithmetic_for(weights_of(operands, weights), objects=True)
+    variables, table = union(f.variables for f in operands), arithmetic.table
+    models = [enumeration.all_models(f.circuit.over(variables)) for f in operands]
+    return Joint.tabulate(
+        len(models),
+        lambda i: enumeration.mean(models[i], table),
+        lambda i, j: enumeration.covariance(models[i], models[j], table),
+        arithmetic,
+    )

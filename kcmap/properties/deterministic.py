@@ -1,0 +1,104 @@
+"""Determinism, by the cheapest means that settles it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import reduce
+from itertools import combinations
+from operator import and_, or_
+
+import numpy as np
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import OR, by_literal, evaluate, prune, segments
+from kcmap.core.jit import Array
+from kcmap.core.limits import limits
+from kcmap.core.vtree import Vtree
+from kcmap.engine.linear import fold
+from kcmap.engine.models import one_model
+from kcmap.engine.overlap import first_overlap
+from kcmap.engine.placement import place
+from kcmap.engine.product import conjoin
+from kcmap.engine.sat import Sat
+from kcmap.errors import LimitError
+from kcmap.properties.verdict import SharedModel, Verdict
+
+_MOST_CHILDREN = 200  # past this, comparing implied literals pair by pair is no longer the cheap way
+
+
+def deterministic(circuit: Circuit, pending: Array, find_vtree: Callable[[], Vtree | None]) -> Verdict:
+    """No two children of an OR share a model. `pending` are the tidied circuit's ORs that are no decisions."""
+    tidied = circuit.tidied
+    if len(pending):
+        pending = _without_opposed_literals(tidied, pending)
+    if not len(pending):
+        return Verdict(True, note="by opposed literals")
+    if (vtree := find_vtree()) is not None:
+        arity = tidied.gates.arity[pending]
+        children = tidied.gates.children[segments(tidied.gates.start[pending], arity)]
+        with suppress(LimitError):
+            if found := first_overlap(tidied, vtree, np.repeat(pending, arity), children):
+                return _refuted(circuit, shared_model(tidied, vtree, found[1:]))
+            return Verdict(True, note="by the product test on the vtree")
+    return _by_sat(circuit, pending)
+
+
+def shared_model(circuit: Circuit, vtree: Vtree, pair: tuple[int, int]) -> list[bool]:
+    """A model of both nodes, which must have one."""
+    model = one_model(conjoin(place(circuit.gates, np.array(pair), circuit.variables, vtree), circuit.variables))
+    assert model is not None
+    return model
+
+
+def _without_opposed_literals(circuit: Circuit, pending: Array) -> Array:
+    """The ORs with two children that do not imply opposed literals."""
+    n = len(circuit.variables)
+    gates, roots, origin = prune(circuit.gates, pending)
+    if len(gates.kind) * n > 2e9:  # sets of literals would take quadratic time
+        return pending
+    wanted, everything = set(roots.tolist()), (1 << 2 * n) - 1
+    left, node = [], 0
+
+    def disjoin(implied: list[int]) -> int:
+        if node in wanted:
+            pairs = combinations([(bits, bits >> n | bits << n) for bits in implied], 2)
+            opposed = (a & opposite or everything in (a, b) for (a, _), (b, opposite) in pairs)
+            if len(implied) > _MOST_CHILDREN or not all(opposed):
+                left.append(node)
+        return reduce(and_, implied, everything)
+
+    for _ in fold(gates, lambda x: 1 << (x - 1 if x > 0 else n - x - 1), lambda sets: reduce(or_, sets, 0), disjoin):
+        node += 1
+    return origin[left]
+
+
+def _by_sat(circuit: Circuit, pending: Array) -> Verdict:
+    gates, roots, origin = prune(circuit.tidied.gates, pending)
+    sat = Sat(gates, len(circuit.variables))
+
+    def decide() -> Verdict:
+        for node in roots.tolist():
+            earlier, *rest = (sat.literal[child] for child in gates.children_of(node))
+            for child in rest:
+                overlaps = sat.solve([earlier, child], limits.sat_conflicts)
+                if overlaps:
+                    return _refuted(circuit, sat.model())
+                if overlaps is None:
+                    where = f"OR node {circuit.tidied.label(origin[node])}"
+                    budget = f"{limits.sat_conflicts:,} conflicts (kcmap.limits.sat_conflicts)"
+                    return Verdict(None, note=f"the SAT solver did not settle {where} within {budget}")
+                earlier = sat.any_of([earlier, child])
+        return Verdict(True, note="by SAT")
+
+    return sat.run(decide)
+
+
+def _refuted(circuit: Circuit, model: list[bool]) -> Verdict:
+    """Find the OR in the circuit as it was written, whatever rewriting the search was done on."""
+    gates, parents, values = circuit.gates, circuit.gates.parents, np.array(model, np.bool_)
+    value = evaluate(gates, by_literal(values, ~values))
+    true_children = np.bincount(parents[value[gates.children]], minlength=len(circuit))
+    node = int(((gates.kind == OR) & (true_children > 1)).argmax())
+    a, b = [circuit.label(child) for child in gates.children_of(node) if value[child]][:2]
+    return Verdict(False, SharedModel(circuit.label(node), (a, b), dict(zip(circuit.variables, model, strict=True))))

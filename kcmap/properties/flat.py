@@ -1,0 +1,20 @@
+"""CNF and DNF."""
+
+from __future__ import annotations
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import AND, OR
+from kcmap.properties.verdict import Verdict, WrongShape
+
+
+def flat(circuit: Circuit, outer: int) -> Verdict:
+    """No gate of the `outer` kind (AND for a CNF, OR for a DNF) lies under one of the other kind."""
+    tidied = circuit.tidied
+    gates, parents = tidied.gates, tidied.gates.parents
+    is_outer = (gates.kind == outer) & (gates.arity > 0)
+    wrong = (gates.kind[parents] == AND + OR - outer) & is_outer[gates.children]
+    if not wrong.any():
+        return Verdict(True)
+    node, child = tidied.label(parents[wrong.argmax()]), tidied.label(gates.children[wrong.argmax()])
+    problem = f"is an OR above AND node {child}" if outer == AND else f"is an AND above OR node {child}"
+    return Verdict(False, WrongShape(node, problem, (child,)))

@@ -1,0 +1,175 @@
+"""All that is known of one circuit. Each property is checked when it is first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import AND, OR
+from kcmap.core.jit import Array
+from kcmap.core.vtree import Vtree
+from kcmap.errors import LimitError
+from kcmap.properties import decision, deterministic, flat, ordered, scopes, sdd, structured
+from kcmap.properties.verdict import Verdict
+
+REQUIRES = {
+    "OBDD": ("decomposable", "decision", "fbdd", "ordered", "linear"),
+    "SDD": ("decomposable", "structured", "sdd"),
+    "st-d-DNNF": ("decomposable", "structured", "deterministic"),
+    "FBDD": ("decomposable", "decision", "fbdd"),
+    "decision-DNNF": ("decomposable", "decision"),
+    "d-DNNF": ("decomposable", "deterministic"),
+    "DNF": ("dnf", "decomposable", "structured"),
+    "st-DNNF": ("decomposable", "structured"),
+    "DNNF": ("decomposable",),
+    "CNF": ("cnf",),
+    "NNF": (),
+}
+"""The verdicts that each language needs. Languages that answer more queries come first."""
+
+ADJECTIVES = {
+    "decomposable": "decomposable",
+    "deterministic": "deterministic",
+    "smooth": "smooth",
+    "decision": "made of decision nodes",
+    "structured": "structured",
+    "ordered": "ordered",
+    "fbdd": "a decision diagram",
+    "sdd": "partitioned as an SDD is",
+    "cnf": "a conjunction of clauses",
+    "dnf": "a disjunction of terms",
+    "linear": "ordered as its vtree is",
+}
+PROPERTIES = tuple(ADJECTIVES)[:-1]
+
+
+class Report:
+    """The result of `kcmap.check`: a `Verdict` for each property, and the languages that follow."""
+
+    def __init__(self, circuit: Circuit, vtree: Vtree | None = None) -> None:
+        self._circuit = circuit
+        self._given = None if vtree is None else vtree.covering(circuit.variables)
+
+    @cached_property
+    def decomposable(self) -> Verdict:
+        """No two children of an AND share a variable."""
+        if (self._given is not None and self.structured) or self._guessed is not None:
+            return Verdict(True)
+        return scopes.decomposable(self._circuit, self._scope_sizes)
+
+    @cached_property
+    def deterministic(self) -> Verdict:
+        """No two children of an OR share a model. Undecided if only SAT can tell and its budget runs out."""
+        return deterministic.deterministic(self._circuit, self._other_ors, lambda: self.vtree)
+
+    @cached_property
+    def smooth(self) -> Verdict:
+        """All children of an OR mention the same variables."""
+        return scopes.smooth(self._circuit, self._scope_sizes)
+
+    @cached_property
+    def decision(self) -> Verdict:
+        """Every OR has the form (x ∧ α) ∨ (¬x ∧ β)."""
+        return decision.decision(self._circuit, self._other_ors)
+
+    @cached_property
+    def fbdd(self) -> Verdict:
+        """A decomposable decision circuit whose root, and every α and β, is a leaf or an OR."""
+        return self.decomposable and self.decision and decision.bdd_shaped(self._circuit)
+
+    @property
+    def ordered(self) -> Verdict:
+        """An FBDD that tests its variables in one order on all paths."""
+        return self._ordering[0]
+
+    @property
+    def structured(self) -> Verdict:
+        """The circuit respects the vtree that was given or, without one, some vtree."""
+        return self._structuring[0]
+
+    @cached_property
+    def vtree(self) -> Vtree | None:
+        """A vtree that the circuit respects, or None."""
+        found = self._structuring[1]
+        if found is None or self._given is not None or self.ordered:
+            return found
+        return sdd.oriented(self._circuit, found)
+
+    @cached_property
+    def sdd(self) -> Verdict:
+        """Under `vtree`, every OR is a set of (prime, sub) elements whose primes form a partition."""
+        if self.vtree is None:
+            return self.structured
+        try:
+            return sdd.partitioned(self._circuit, self.vtree)
+        except LimitError as error:
+            return Verdict(None, note=str(error))
+
+    @cached_property
+    def linear(self) -> Verdict:
+        """`vtree` is right-linear and has the circuit's order, so that it is an OBDD's."""
+        if self._given is None:
+            return self.ordered
+        if not self._given.is_right_linear:
+            return Verdict(False, note="the vtree is not right-linear")
+        return self.sdd
+
+    @cached_property
+    def cnf(self) -> Verdict:
+        """An AND of ORs of literals."""
+        return flat.flat(self._circuit, AND)
+
+    @cached_property
+    def dnf(self) -> Verdict:
+        """An OR of ANDs of literals."""
+        return flat.flat(self._circuit, OR)
+
+    def obstacle(self, language: str, *, trust: bool = False) -> tuple[str, Verdict] | None:
+        """The first property that the language needs and that is not proved, or None if there is none.
+
+        With `trust`, only those count that finding or using a vtree cannot do without.
+        """
+        names = [name for name in REQUIRES[language] if not trust or name in ("structured", "ordered", "linear")]
+        verdicts = ((name, getattr(self, name)) for name in names)
+        return next(((name, verdict) for name, verdict in verdicts if not verdict), None)
+
+    def each_language(self) -> Iterator[str]:
+        """`languages`, checking no more than is read."""
+        return (language for language in REQUIRES if self.obstacle(language) is None)
+
+    @cached_property
+    def languages(self) -> tuple[str, ...]:
+        """Every language that the circuit is proved to be in; those that answer more queries first."""
+        return tuple(self.each_language())
+
+    def __repr__(self) -> str:
+        lines = [f"{name:14}{getattr(self, name)}" for name in PROPERTIES]
+        return "\n".join([*lines, f"{'languages':14}{', '.join(self.languages)}"])
+
+    @cached_property
+    def _scope_sizes(self) -> Array:
+        return scopes.scope_sizes(self._circuit.gates)
+
+    @cached_property
+    def _other_ors(self) -> Array:
+        return decision.other_ors(self._circuit)
+
+    @cached_property
+    def _guessed(self) -> Vtree | None:
+        return structured.guess_vtree(self._circuit) if scopes.is_costly(self._circuit) else None
+
+    @cached_property
+    def _ordering(self) -> tuple[Verdict, Vtree | None]:
+        return ordered.ordered(self._circuit) if self.fbdd else (self.fbdd, None)
+
+    @cached_property
+    def _structuring(self) -> tuple[Verdict, Vtree | None]:
+        if self._given is not None:
+            verdict = structured.respects(self._circuit, self._given)
+            return verdict, self._given if verdict else None
+        if not self.decomposable:
+            return self.decomposable, None
+        if self.ordered:
+            return Verdict(True), self._ordering[1]
+        return (Verdict(True), self._guessed) if self._guessed else structured.infer_vtree(self._circuit)

@@ -1,0 +1,102 @@
+"""Decomposability and smoothness: the two properties that the sizes of scopes decide."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kcmap.core.circuit import Circuit
+from kcmap.core.gates import AND, LITERAL, OR, Gates, prune
+from kcmap.core.jit import Array, helper, kernel
+from kcmap.properties.verdict import MissingVariable, SharedVariable, Verdict
+
+_BITS, _WORDS = 63, 8  # a pass takes this many variables at once, so memory stays linear
+
+
+def decomposable(circuit: Circuit, size: Array) -> Verdict:
+    """No two children of an AND share a variable. `size` is from `scope_sizes`."""
+    gates = circuit.gates
+    total = np.diff(np.append(0, np.cumsum(size[gates.children]))[gates.start])
+    wrong = (gates.kind == AND) & (total != size)
+    if not wrong.any():
+        return Verdict(True)
+    node = int(wrong.argmax())
+    seen_in: dict[int, int] = {}
+    for child in gates.children_of(node):
+        scope = _scope(gates, child)
+        if shared := scope & seen_in.keys():
+            break
+        seen_in |= dict.fromkeys(scope, child)
+    children = circuit.label(seen_in[min(shared)]), circuit.label(child)
+    return Verdict(False, SharedVariable(circuit.label(node), children, circuit.variable(min(shared))))
+
+
+def smooth(circuit: Circuit, size: Array) -> Verdict:
+    """All children of an OR mention the same variables. `size` is from `scope_sizes`."""
+    gates, parents = circuit.gates, circuit.gates.parents
+    wrong = (gates.kind[parents] == OR) & (size[gates.children] != size[parents])
+    if not wrong.any():
+        return Verdict(True)
+    node, lacking = int(parents[wrong.argmax()]), int(gates.children[wrong.argmax()])
+    missing = min(_scope(gates, node) - _scope(gates, lacking))
+    having = next(child for child in gates.children_of(node) if missing in _scope(gates, child))
+    children = circuit.label(having), circuit.label(lacking)
+    return Verdict(False, MissingVariable(circuit.label(node), children, circuit.variable(missing)))
+
+
+def _scope(gates: Gates, node: int) -> set[int]:
+    if gates.kind[node] == LITERAL:
+        return {abs(int(gates.literal[node]))}
+    return set(np.abs(prune(gates, np.array([node])).gates.literal).tolist()) - {0}
+
+
+def is_costly(circuit: Circuit) -> bool:
+    """Whether `scope_sizes`, which is quadratic at worst, would cost more than guessing a vtree."""
+    return len(circuit.gates.children) * len(circuit.variables) > 2e9
+
+
+@kernel
+def scope_sizes(gates: Gates) -> Array:
+    """How many variables each node mentions."""
+    nodes = len(gates.kind)
+    bit, low, high = _numbered(gates)
+    size, words = np.zeros(nodes, np.int64), np.empty((nodes, _WORDS), np.int64)
+    for block in range(high[-1] + 1):
+        for node in range(nodes):
+            if low[node] <= block <= high[node]:
+                for w in range(_WORDS):
+                    words[node, w] = 0
+                if gates.kind[node] == LITERAL:
+                    words[node, bit[node] // _BITS % _WORDS] = 1 << (bit[node] % _BITS)
+                for edge in range(gates.start[node], gates.start[node + 1]):
+                    child = gates.children[edge]
+                    if low[child] <= block <= high[child]:
+                        for w in range(_WORDS):
+                            words[node, w] |= words[child, w]
+                for w in range(_WORDS):
+                    word, ones = words[node, w], 0
+                    while word:
+                        word, ones = word & (word - 1), ones + 1
+                    size[node] += ones
+    return size
+
+
+@helper
+def _numbered(gates: Gates) -> tuple[Array, Array, Array]:
+    """Bits in order of first mention, which keeps most scopes within few blocks; and each node's blocks."""
+    nodes, most = len(gates.kind), 0
+    for literal in gates.literal:
+        most = max(most, abs(literal))
+    number, count = np.zeros(most + 1, np.int64), 0
+    bit, low, high = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    for node in range(nodes):
+        low[node], high[node] = most, -1
+        if gates.kind[node] == LITERAL:
+            variable = abs(gates.literal[node])
+            if number[variable] == 0:
+                number[variable] = count = count + 1
+            bit[node] = number[variable] - 1
+            low[node] = high[node] = bit[node] // (_BITS * _WORDS)
+        for edge in range(gates.start[node], gates.start[node + 1]):
+            low[node] = min(low[node], low[gates.children[edge]])
+            high[node] = max(high[node], high[gates.children[edge]])
+    return bit, low, high

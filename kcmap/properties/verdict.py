@@ -1,0 +1,136 @@
+"""Verdicts, and the witnesses of failure. Nodes are given by the numbers that they have in their file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from kcmap.core.circuit import Variable
+from kcmap.errors import some
+
+
+class Witness:
+    """Evidence that a property fails; `str` puts it in words."""
+
+    nodes: tuple[int, ...]
+    """The nodes involved."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a circuit has a property. It is true in a condition only if the property is proved."""
+
+    holds: bool | None
+    """None means undecided: the checker's budget ran out."""
+    witness: Witness | None = None
+    note: str = ""
+    """How it was decided, or why it could not be."""
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+    def __str__(self) -> str:
+        word = {True: "yes", False: "no", None: "undecided"}[self.holds]
+        return f"{word}: {self.reason}" if self.reason else word
+
+    @property
+    def reason(self) -> str:
+        """The witness in words, or else the note."""
+        return str(self.witness or self.note)
+
+
+class _AtGate(Witness):
+    node: int
+    children: tuple[int, ...]
+
+    @property
+    def nodes(self) -> tuple[int, ...]:  # type: ignore[override]
+        return (self.node, *self.children)
+
+
+@dataclass(frozen=True)
+class SharedVariable(_AtGate):
+    """An AND, two of its children, and a variable that both mention."""
+
+    node: int
+    children: tuple[int, int]
+    variable: Variable
+
+    def __str__(self) -> str:
+        a, b = self.children
+        return f"children {a} and {b} of AND node {self.node} share variable {self.variable}"
+
+
+@dataclass(frozen=True)
+class SharedModel(_AtGate):
+    """An OR, two of its children (in an SDD, two primes), and an assignment that satisfies both."""
+
+    node: int
+    children: tuple[int, int]
+    assignment: dict[Variable, bool]
+
+    def __str__(self) -> str:
+        a, b = self.children
+        true = [variable for variable, value in self.assignment.items() if value]
+        when = f"only {some(true, 12)} {'is' if len(true) == 1 else 'are'} true" if true else "all variables are false"
+        return f"{a} and {b}, under OR node {self.node}, both hold when {when}"
+
+
+@dataclass(frozen=True)
+class MissingVariable(_AtGate):
+    """An OR, a child that mentions a variable, and a child that does not."""
+
+    node: int
+    children: tuple[int, int]
+    variable: Variable
+
+    def __str__(self) -> str:
+        a, b = self.children
+        return f"child {a} of OR node {self.node} mentions variable {self.variable}, and child {b} does not"
+
+
+@dataclass(frozen=True)
+class Unseparated(_AtGate):
+    """An AND, and two of its children that no vnode of the given vtree has on opposite sides."""
+
+    node: int
+    children: tuple[int, int]
+
+    def __str__(self) -> str:
+        a, b = self.children
+        return f"no node of the vtree separates children {a} and {b} of AND node {self.node}"
+
+
+@dataclass(frozen=True)
+class Entangled(Witness):
+    """ANDs that no vtree can serve: every split of `variables` cuts through a child of one of them,
+    and that AND has another child among these variables."""
+
+    nodes: tuple[int, ...]
+    variables: tuple[Variable, ...]
+
+    def __str__(self) -> str:
+        return f"no split of the variables {{{some(self.variables)}}} suits all of AND nodes {some(self.nodes)}"
+
+
+@dataclass(frozen=True)
+class OrderCycle(Witness):
+    """Each of `variables` is tested above the next, and the last above the first, at these nodes."""
+
+    nodes: tuple[int, ...]
+    variables: tuple[Variable, ...]
+
+    def __str__(self) -> str:
+        cycle = some([*self.variables, self.variables[0]], 12).replace(", ", " < ")
+        return f"nodes {some(self.nodes)} test variables in orders that contradict each other: {cycle}"
+
+
+@dataclass(frozen=True)
+class WrongShape(_AtGate):
+    """A node that the language's syntax does not allow."""
+
+    node: int
+    problem: str
+    children: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        return f"node {self.node} {self.problem}"

@@ -1,0 +1,107 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import mpmath
+import pytest
+
+from tests.corpus import CORPUS, ROOT, needs_corpus
+
+PUMPS = ("examples/pumps.sdd", "--weights", "examples/pumps.csv")
+
+
+@needs_corpus
+def test_the_main_job(cli):
+    stem = CORPUS / "variance/algalactivity2"
+    status, out, _ = cli("variance", f"{stem}.sdd", "--weights", f"{stem}.weights")
+    assert (status, out.split()[:4]) == (0, ["mean", "0.471902", "variance", "0.00390395"])
+
+
+def test_json(cli):
+    assert json.loads(cli("count", PUMPS[0], "--json")[1]) == {"count": 12}
+    moments = json.loads(cli("variance", *PUMPS, "--json")[1])
+    assert moments["mean"] == pytest.approx(0.99 * 0.954 * 0.98)
+    assert json.loads(cli("covariance", PUMPS[0], *PUMPS, "--json")[1]) == {
+        "covariance": pytest.approx(moments["variance"])
+    }
+    assert json.loads(cli("wmc", "a | b", "-d", "0.1", "--exact", "--json")[1]) == {"wmc": 0.19, "wmc_exact": "19/100"}
+
+
+def test_numbers_of_any_size_print(cli, write):
+    path = write("f.nnf", "nnf 1 0 20000\nL 1\n")
+    assert len(cli("count", path)[1].strip()) == 6021
+    wmc = json.loads(cli("wmc", path, "-d", "positive=0.05,negative=0.05", "--json")[1])["wmc"]
+    assert mpmath.almosteq(mpmath.mpf(wmc) * mpmath.mpf(10) ** 20000, 0.5, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["count", "missing.nnf"], 2, "missing.nnf: No such file"),
+        (["count", "examples"], 2, "examples: Is a directory"),
+        (["count", "a & "], 2, "column 4"),
+        (["variance", PUMPS[0]], 2, "there are no weights"),
+        (["variance", PUMPS[0], "-d", "0.5,0.3"], 2, "--default 0.5,0.3: .* at most"),
+        (["variance", PUMPS[0], "-w", "examples/pumps.vtree"], 2, "pumps.vtree, line"),
+        (["variance", *PUMPS, "--method", "fast"], 2, "unknown method"),
+        (["variance", "examples/unstructured.nnf", "-d", "0.5"], 3, "not structured.*--force"),
+        (["count", "examples/unstructured.nnf", "-n", "100000000000000"], 4, "the limit is"),
+        (["check", "a & b", "--language", "ADD"], 2, "unknown language"),
+    ],
+)
+def test_mistakes_get_a_message_and_a_status(cli, arguments, status, message):
+    found, out, err = cli(*arguments)
+    assert (found, out) == (status, "")
+    assert re.search(message, err)
+
+
+def test_a_damaged_file_names_its_line(cli, write):
+    text = (ROOT / PUMPS[0]).read_text()
+    status, _, err = cli("count", write("cut.sdd", text[:-30]), "--vtree", "examples/pumps.vtree")
+    assert status == 2 and "cut.sdd, line" in err and "cut short" in err
+
+
+def test_force(cli):
+    assert cli("variance", "examples/unstructured.nnf", "-d", "1/2", "--force")[1].split()[:2] == ["mean", "1/8"]
+
+
+def test_check_answers_with_its_status(cli):
+    assert cli("check", "examples/unstructured.nnf", "--language", "d-DNNF")[0] == 0
+    assert cli("check", "examples/unstructured.nnf", "--language", "st-d-DNNF")[0] == 1
+    report = json.loads(cli("check", "a & (a | b)", "--json")[1])
+    assert report["decomposable"]["witness"] == {"node": 3, "children": [0, 2], "variable": "a"}
+    assert report["languages"] == ["CNF", "NNF"]
+
+
+def test_entails(cli):
+    assert cli("entails", PUMPS[0], "3 | 4")[:2] == (0, "yes\n")
+    assert cli("entails", "a | b", "(a)")[:2] == (1, "no\ncounter-model: ~a b\n")
+    assert cli("entails", "examples/unstructured.nnf", "2 & 4")[0] == 3
+    assert cli("entails", "examples/unstructured.nnf", "2 & 4", "--force")[0] == 0
+
+
+def test_map(cli):
+    assert "Theorem 11" in cli("map", "fbdd", "vc")[1]
+    assert len(json.loads(cli("map", "--json")[1])["cells"]) == 11 * 19
+
+
+def python(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, *arguments], cwd=ROOT, env=os.environ | environment, capture_output=True, text=True, check=True
+    )
+
+
+def test_a_small_example_loads_nothing_heavy():
+    modules = python("-X", "importtime", "-m", "kcmap", "variance", *PUMPS).stderr
+    assert " kcmap.engine.run\n" in modules
+    assert not any(f" {heavy}\n" in modules for heavy in ("numba", "sympy", "networkx", "pysat", "pysdd", "matplotlib"))
+
+
+def test_compiling_is_announced_once_and_needs_no_writable_cache(tmp_path):
+    script = "from kcmap.engine.counting import _product as k; import numpy; print(k(numpy.ones(9999), 1.0, 3))"
+    assert "compiling kernels" in python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stderr
+    assert python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stderr == ""
+    nowhere = "from numba.core import caching; caching.CacheImpl._locator_classes = []; "
+    assert python("-c", nowhere + script).stdout == "(0.5, 4)\n"

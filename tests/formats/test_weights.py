@@ -1,0 +1,50 @@
+from fractions import Fraction
+
+import pytest
+
+import kcmap as kc
+
+EXPECTED = kc.Weights({1: kc.Probability(0.25, 0.01), 2: kc.Probability(0.5)})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "variable,p,variance\n1,0.25,0.01\n2,0.5,\n",
+        "0.25 0.75 0.01 0.01 -0.01\n0.5 0.5 0 0 0",
+        "0,25;0,75;0,01;0,01;-0,01\r\n\r\n0,5;0,5;0;0;0\r\n",
+        "My weights\n0.25, 0.75, 0.01, 0.01, -0.01\n0.5, 0.5, 0, 0, 0\n",
+        "Weights, second try\n\nVariable;Probability;Variance;\r\n1;25%;0,01;\r\n;;;\r\n2;0,5;0;\r\n".encode("utf-16"),
+        '\ufeffP\tVariance\tName\n0.25\t1e-2\t1.0\n"0.5"\t0\t2\n',
+        "p  variance\n0.25  0.01\n0.5   0\n",
+    ],
+)
+def test_weights_as_people_save_them(write, content):
+    assert kc.load_weights(write("w.csv", content)) == EXPECTED
+
+
+def test_kinds_of_weight_may_be_mixed(write):
+    path = write("w.csv", "variable,p,alpha,beta,positive,negative\na,0.1,,,,\nb,,8,2,,\n*,,,,-1,1/3\n")
+    expected = {"a": kc.Probability(Fraction(1, 10)), "b": kc.Beta(Fraction(8), 2)}
+    assert kc.load_weights(path, exact=True) == kc.Weights(expected, default=kc.Weight(-1, Fraction(1, 3)))
+
+
+@pytest.mark.parametrize(
+    ("content", "error", "message"),
+    [
+        ("variable,p\n1,0.5\n2,1.5\n", kc.WeightError, "line 3: a probability lies between 0 and 1"),
+        ("1 1 1 1 2\n", kc.WeightError, "line 1: no two weights"),
+        ("variable,p,alpha\n1,0.5,2\n", kc.WeightError, "line 2: .*found p, alpha"),
+        ("variable,p,varience\n1,0.5,0.1\n", kc.FormatError, "line 1: .*did you mean variance"),
+        ("variable,p\n1,nan\n", kc.FormatError, "line 2: expected a number"),
+        ("variable,p\n1,0,5\n", kc.FormatError, "line 2: .*decimal comma"),
+        ("variable,p,variance\n1,0.5,0.1\n2,0.5", kc.FormatError, "line 3: only 2 cells"),
+        ("variable,p\n1,0.5\n1,0.6\n", kc.FormatError, "line 3: variable 1 has a weight already"),
+        ("variable;alpha;beta\n1;1,500;2\n", kc.FormatError, "line 2: '1,500' is ambiguous"),
+        ("1 1 0 0 0\n1 1 0\n", kc.FormatError, "line 2: expected five numbers"),
+        ("", kc.FormatError, "no weights"),
+    ],
+)
+def test_bad_weight_files(write, content, error, message):
+    with pytest.raises(error, match=f"w.csv.*{message}"):
+        kc.load_weights(write("w.csv", content))

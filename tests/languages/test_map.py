@@ -1,0 +1,93 @@
+import csv
+import itertools
+
+import pytest
+
+import kcmap as kc
+from kcmap.engine import sat
+from tests import families
+from tests.corpus import CORPUS, needs_corpus
+
+TABLE_1 = {
+    "VC": {kc.StDDNNF: True, kc.StDNNF: False, kc.DDNNF: False, kc.FBDD: False},
+    "CVC": {kc.StDDNNF: True, kc.StDNNF: False, kc.DDNNF: False, kc.FBDD: False},
+    "CT": {kc.StDDNNF: True, kc.StDNNF: False, kc.DDNNF: True, kc.FBDD: True},
+    "SE": {kc.StDDNNF: True, kc.StDNNF: False, kc.DDNNF: False, kc.FBDD: False},
+}
+
+
+@pytest.mark.parametrize(("query", "cls"), [(query, cls) for query, row in TABLE_1.items() for cls in row])
+def test_table_1_of_the_paper(query, cls):
+    f = cls(kc.parse("a & b | ~a & c"))
+    operands, weights = [f] * (2 if query in ("CVC", "SE") else 1), kc.Weights(default=kc.Weight(1, 1, 3, 3, -1))
+    expected = {"VC": 240, "CVC": 240, "CT": 4, "SE": True}[query]  # Lemma 13: 4·63 - 12
+    if not TABLE_1[query][cls]:
+        with pytest.raises(kc.IntractableQueryError, match="unless P = NP"):
+            kc.query(query, *operands, weights=weights)
+    assert kc.query(query, *operands, weights=weights, force=not TABLE_1[query][cls]) == expected
+
+
+@needs_corpus
+def test_every_cell_matches_the_reference_map():
+    with open(CORPUS.parent / "map.csv", encoding="utf-8") as file:
+        cells = [kc.Tractability(**row) for row in csv.DictReader(file)]
+    assert len(cells) == 11 * 19
+    assert [kc.tractability(cell.language, cell.operation) for cell in cells] == cells
+
+
+def test_a_refusal_says_what_is_missing_why_and_the_way_out():
+    f = kc.classify(kc.parse("(a & d) & (b & ~c) | (~a & b) & (c & d)"))
+    with pytest.raises(kc.IntractableQueryError, match="VC .*decision-DNNF.*Theorem 11.*not structured.*force=True"):
+        f.variance({})
+    with pytest.raises(kc.IntractableQueryError, match="the question is open"):
+        f.equivalent(f)
+    with pytest.raises(kc.IntractableQueryError, match="must also be decomposable and deterministic"):
+        kc.parse("a | b").count()
+    with pytest.raises(kc.KCMapError, match="did you mean FBDD"):
+        kc.tractability("FBBD", "VC")
+
+
+def test_polynomial_cells_use_neither_sat_nor_a_compiler(monkeypatch):
+    monkeypatch.setattr(sat, "Sat", None)
+    monkeypatch.setattr("kcmap.compilers.process.run_pysdd", None)
+    odd, third = kc.OBDD(families.residue(300, 2)), kc.OBDD(families.residue(300, 6))
+    assert third.entails(odd) and not odd.entails(third) and (odd | third).equivalent(odd)
+    assert sum(odd.counter_model(third).values()) % 6 in (3, 5)
+    assert kc.StDDNNF(odd).conjoin(kc.StDDNNF(third)).count() == third.count()
+    assert odd.forget(7).is_valid() and (~odd).count() == 2**299
+    for f in (odd, kc.DNNF(odd)):
+        first = [tuple(model.values()) for model in itertools.islice(f.models(), 20)]
+        assert len(set(first)) == 20 and all(sum(model) % 2 for model in first)
+
+
+def test_orders_that_differ():
+    text = "a & (b & c | ~b & d) | ~a & (b & d | ~b & ~c)"
+    f, g = (
+        kc.compile(kc.parse(text), vtree=kc.Vtree.right_linear(order), language="OBDD") for order in ("abcd", "cdab")
+    )
+    with pytest.raises(kc.IntractableQueryError, match="share none"):
+        f.equivalent(g)
+    assert f.equivalent(g, force=True)
+    assert (f & g).language == "NNF"
+
+
+def test_literals_in_every_spelling():
+    a, b, c = kc.variables("a b c")
+    f = kc.compile(a & ~b)
+    for clause in ([~b, c], ["~b", "c"], {b: False}, ~b | c, "~b", [("b", False)], [c, ~c]):
+        assert f.entails_clause(clause)
+    assert not f.entails_clause([]) and not f.entails_clause([b, c])
+    assert kc.compile(kc.parse("1 & ~2")).is_implied_by([1, -2])
+    assert f.condition({a: True}).variables == ("b",)
+    with pytest.raises(kc.KCMapError, match="unknown variable 'z'"):
+        f.condition({"z": True})
+    with pytest.raises(kc.KCMapError, match="expected a clause"):
+        f.entails_clause(a & b)
+
+
+def test_trust_skips_the_checks():
+    f = kc.parse("a | b")
+    with pytest.raises(kc.PropertyError, match="not deterministic") as refusal:
+        kc.DDNNF(f)
+    assert refusal.value.witness.assignment == {"a": True, "b": True}
+    assert kc.DDNNF(f, trust=True).count() == 4
