@@ -9,6 +9,7 @@ import sys
 
 import pytest
 
+from kcmap.languages.map import LANGUAGES, QUERIES, SYMBOLS, TRANSFORMATIONS, tractability
 from tests.corpus import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,3 +37,13 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
 def test_example_scripts_run(script, tmp_path):
     assert subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, check=True).stdout
+
+
+def test_the_map_page_shows_the_table_that_dispatch_reads():
+    page = (ROOT / "docs/map.md").read_text()
+    for operations in (QUERIES, TRANSFORMATIONS):
+        assert f"| | {' | '.join(operations)} |" in page
+        for language in LANGUAGES:
+            assert (
+                f"| {language} | {' | '.join(SYMBOLS[tractability(language, x).status] for x in operations)} |" in page
+            )

@@ -26,12 +26,12 @@ class Gates(NamedTuple):
         """Gates over read-only arrays of the one type that the kernels are compiled for."""
         arrays = [np.ascontiguousarray(column, np.int64) for column in columns]
         for array in arrays:
-            array.flags.writeable = False
+            array.setflags(write=False)
         return Gates(*arrays)
 
     @property
     def arity(self) -> Array:
-        return np.diff(self.start)
+        return self.start[1:] - self.start[:-1]
 
     @property
     def parents(self) -> Array:
@@ -82,25 +82,30 @@ class Rewritten(NamedTuple):
 
 def prune(gates: Gates, roots: Array) -> Rewritten:
     """Only the nodes that the roots reach, in their old order."""
-    keep = _reachable(gates, roots)
-    if keep.all():
-        return Rewritten(gates, roots, np.arange(len(keep)))
-    number, arity = np.cumsum(keep) - 1, gates.arity
-    children = number[gates.children[np.repeat(keep, arity)]]
-    kept = Gates.of(gates.kind[keep], gates.literal[keep], starts(arity[keep]), children)
-    return Rewritten(kept, number[roots], np.flatnonzero(keep))
+    kept, number, origin = _prune(gates, roots)
+    return Rewritten(Gates.of(*kept), number[roots], origin)
 
 
 @kernel
-def _reachable(gates: Gates, roots: Array) -> Array:
-    reached = np.zeros(len(gates.kind), np.bool_)
+def _prune(gates: Gates, roots: Array) -> tuple[Gates, Array, Array]:
+    number, nodes, edges = np.full(len(gates.kind), -1), 0, 0
     for root in roots:
-        reached[root] = True
-    for node in range(len(reached) - 1, -1, -1):
-        if reached[node]:
+        number[root] = 0
+    for node in range(len(number) - 1, -1, -1):
+        if number[node] == 0:
+            nodes, edges = nodes + 1, edges + gates.start[node + 1] - gates.start[node]
             for edge in range(gates.start[node], gates.start[node + 1]):
-                reached[gates.children[edge]] = True
-    return reached
+                number[gates.children[edge]] = 0
+    kind, literal, origin = np.empty(nodes, np.int64), np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    start, children, new = np.zeros(nodes + 1, np.int64), np.empty(edges, np.int64), 0
+    for node in range(len(number)):
+        if number[node] == 0:
+            number[node], origin[new], kind[new], literal[new] = new, node, gates.kind[node], gates.literal[node]
+            start[new + 1] = start[new] + gates.start[node + 1] - gates.start[node]
+            for k in range(start[new + 1] - start[new]):
+                children[start[new] + k] = number[gates.children[gates.start[node] + k]]
+            new += 1
+    return Gates(kind, literal, start, children), number, origin
 
 
 def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: bool = True) -> Rewritten:
@@ -113,7 +118,7 @@ def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: 
     if fixed is None:
         fixed = np.zeros(2 * np.abs(gates.literal).max() + 1, np.int64)
     stand_in, start, children = _simplify(gates, fixed, absorb)
-    kind, literal = np.append([AND, OR], gates.kind), np.append([0, 0], gates.literal)
+    kind, literal = np.concatenate(([AND, OR], gates.kind)), np.concatenate(([0, 0], gates.literal))
     kept = prune(Gates.of(kind, literal, start, children), stand_in[roots])
     return kept._replace(origin=np.maximum(kept.origin - 2, -1))
 

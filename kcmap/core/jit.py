@@ -10,10 +10,10 @@ import functools
 import logging
 import threading
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,8 +47,21 @@ def helper_compiled_as(make: Callable[[], Any]) -> Callable[[F], F]:
     return mark
 
 
+@helper_compiled_as(lambda: lambda index: np.uint64(index))
+def unsigned(index: int) -> int:
+    """An index that compiled code need not test for being negative."""
+    return int(index)
+
+
+@helper_compiled_as(lambda: lambda index: np.int64(index))
+def signed(index: int) -> int:
+    return int(index)
+
+
 class kernel(Generic[P, R]):
     """Decorates a function over arrays, tuples of arrays and numbers."""
+
+    options: ClassVar[dict[str, Any]] = {"nogil": True, "error_model": "numpy"}
 
     def __init__(self, function: Callable[P, R]) -> None:
         functools.update_wrapper(self, function)
@@ -57,12 +70,9 @@ class kernel(Generic[P, R]):
         self._spent = 0
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        size = 0
-        for array in _arrays(args):
-            if array.dtype.hasobject:
-                return self.interpreted(*args, **kwargs)
-            size += array.size
-        if self._compiled is None and size <= SMALL_INPUT and self._spent < PATIENCE:
+        if holds_objects(args):
+            return self.interpreted(*args, **kwargs)
+        if self._compiled is None and self._spent < PATIENCE and (size := _size(args)) <= SMALL_INPUT:
             self._spent += size
             return self.interpreted(*args, **kwargs)
         return self.compiled(*args, **kwargs)
@@ -70,19 +80,30 @@ class kernel(Generic[P, R]):
     def compiled(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._compiled is None:
             with _lock:
-                self._compiled = self._compiled or _compile(self.interpreted)
+                self._compiled = self._compiled or _compile(self.interpreted, self.options)
         return self._compiled(*args, **kwargs)
 
 
-def _arrays(values: Iterable[Any]) -> Iterable[Array]:
-    for value in values:
-        if isinstance(value, np.ndarray):
-            yield value
-        elif isinstance(value, tuple):
-            yield from value if all(type(item) is np.ndarray for item in value) else _arrays(value)
+class kernel_without_allocation(kernel[P, R]):
+    """For a kernel that only takes views of its arguments, which then need no reference counts."""
+
+    options: ClassVar[dict[str, Any]] = kernel.options | {"_nrt": False}
 
 
-def _compile(function: Any) -> Any:
+def holds_objects(arguments: tuple[Any, ...]) -> bool:
+    """Whether an argument, or the first field of one, is an array of Python objects."""
+    for argument in arguments:
+        first = argument[0] if isinstance(argument, tuple) else argument
+        if type(first) is np.ndarray and first.dtype.hasobject:
+            return True
+    return False
+
+
+def _size(value: Any) -> int:
+    return sum(map(_size, value)) if isinstance(value, tuple) else getattr(value, "size", 0)
+
+
+def _compile(function: Any, options: dict[str, Any]) -> Any:
     import numba
 
     _announce_compiling()
@@ -92,9 +113,9 @@ def _compile(function: Any) -> Any:
     try:
         digest = zlib.crc32(b"".join(Path(source).read_bytes() for source in sorted(sources)))
         twin.__qualname__ = f"{function.__name__}_{digest:08x}"
-        return numba.njit(twin, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(twin, cache=True, **options)
     except (RuntimeError, OSError):  # no folder is writable: compile in each process
-        return numba.njit(twin, nogil=True, error_model="numpy")
+        return numba.njit(twin, **options)
 
 
 def _register_helpers(function: Any) -> set[str]:
@@ -110,7 +131,7 @@ def _register_helpers(function: Any) -> set[str]:
         if callee not in _registered:
             _registered.add(callee)
             if make is None:
-                register_jitable(error_model="numpy")(callee)
+                register_jitable(error_model="numpy", forceinline=True)(callee)
             else:
                 overload(callee, strict=False)(lambda *types, make=make: make())
         sources |= {callee.__code__.co_filename} | _register_helpers(callee)

@@ -13,8 +13,9 @@ import numpy as np
 
 from kcmap.core.extended import NOTHING, normalized, plus, scaled
 from kcmap.core.jit import Array, helper, kernel
-from kcmap.engine.layer import Layer, Lines
+from kcmap.engine.layer import Layer, layer_at, mirror
 from kcmap.engine.plan import Plan
+from kcmap.engine.workspace import Workspace
 
 FEWEST_ROWS = 64
 ROWS_PER_ELEMENT = 16  # a recalled entry costs about as much as this many computed ones
@@ -47,62 +48,49 @@ def _complete_in_time(
 
 
 @helper
-def lines_for(plan: Plan, layers: list[Layer], v: int, one: Any) -> Lines:
-    """The lines of v's wide child that v's computed rows use."""
-    wide, first = layers[plan.wide[v]], plan.row_start[v]
-    used = plan.on_wide[plan.element_start[first] : plan.element_start[first + plan.computed[v]]]
-    if len(wide.cov) == len(wide.mean):
-        return Lines(wide.cov, used)
-    at = np.empty(len(used), np.uint32)
-    for e in range(len(used)):
-        at[e] = e
-    return Lines(_recall(plan, layers, plan.wide[v], used, one), at)
+def catch_up(plan: Plan, space: Workspace, v: int, one: Any) -> None:
+    """Write out the lines of all deferred rows."""
+    cov = layer_at(plan, space, v).cov
+    for p in range(plan.computed[v], len(cov)):
+        recall(plan, space, v, p, cov[p], p, one)
+    mirror(cov, len(cov))
 
 
 @helper
-def caught_up(plan: Plan, layers: list[Layer], v: int, one: Any) -> Layer:
-    """Layer v with a line for every row."""
-    mean, power, scale, spread, _ = layers[v]
-    rows = np.empty(len(mean), np.uint32)
-    for p in range(len(rows)):
-        rows[p] = p
-    return Layer(mean, power, scale, spread, _recall(plan, layers, v, rows, one))
+def recall(plan: Plan, space: Workspace, v: int, p: int, line: Array, q: int, one: Any) -> None:
+    """Write the covariances of layer v's row p, from column q on, into `line`."""
+    here, computed = layer_at(plan, space, v), plan.computed[v]
+    while q < len(line) and min(p, q) < computed:
+        line[q] = here.cov[min(p, q), max(p, q)]
+        q += 1
+    # Deferred rows stand youngest first, so one walk down the wide children meets them in order.
+    keys, t, gap = plan.key[plan.row_start[v] :], v, (one, 0, 0 * one, NOTHING)
+    while q < len(line):
+        gap = _widened(gap, layer_at(plan, space, plan.narrow[t]))
+        t = plan.wide[t]
+        there, p_there, q_there = layer_at(plan, space, t), _position(plan, t, keys[p], 0), 0
+        while q < len(line):
+            q_there = _position(plan, t, keys[q], q_there)
+            if min(p_there, q_there) >= len(there.cov):
+                break
+            if p_there < len(there.cov):
+                value, power = _lifted(there, p_there, q_there, gap)
+            else:
+                value, power = _lifted(there, q_there, p_there, gap)
+            line[q] = scaled(value, power - here.scale[p] - here.scale[q])
+            q += 1
 
 
 @helper
-def _recall(plan: Plan, layers: list[Layer], v: int, rows: Array, one: Any) -> Array:
-    """The lines of these rows of layer v."""
-    here = layers[v]
-    computed, width = here.cov.shape
-    lines = np.empty((len(rows), width), here.cov.dtype)
-    for k in range(len(rows)):
-        p = np.int64(rows[k])
-        for q in range(width if p < computed else computed):
-            lines[k, q] = here.cov[p, q] if p < computed else here.cov[q, p]
-        # Deferred rows stand youngest first, so one walk down the wide children meets them in order.
-        q, t = width if p < computed else computed, v
-        gap = (one, 0, 0 * one, NOTHING)
-        while q < width:
-            gap = _widened(gap, layers[plan.narrow[t]])
-            t = plan.wide[t]
-            there, p_there = layers[t], _position(plan, t, plan.key[plan.row_start[v] + p])
-            while q < width:
-                q_there = _position(plan, t, plan.key[plan.row_start[v] + q])
-                if min(p_there, q_there) >= len(there.cov):
-                    break
-                value, power = _lifted(there, min(p_there, q_there), max(p_there, q_there), gap)
-                lines[k, q] = scaled(value, power - here.scale[p] - here.scale[q])
-                q += 1
-    return lines
-
-
-@helper
-def _position(plan: Plan, layer: int, key: int) -> int:
-    low, high = plan.row_start[layer], plan.row_start[layer + 1] - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if plan.key[middle] < key else (low, middle)
-    return low - plan.row_start[layer]
+def _position(plan: Plan, layer: int, key: int, at_least: int) -> int:
+    """The layer's row with this key, by galloping: it is mostly the very next one."""
+    keys, low, step = plan.key[plan.row_start[layer] : plan.row_start[layer + 1]], at_least, 1
+    while keys[low] < key:
+        if low + step < len(keys) and keys[low + step] <= key:
+            low, step = low + step, 2 * step
+        else:
+            step //= 2
+    return low
 
 
 Gap = tuple[Any, int, Any, int]

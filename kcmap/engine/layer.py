@@ -13,11 +13,13 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from kcmap.core.extended import NOTHING, exponent, normalized, plus, scaled
-from kcmap.core.jit import Array, helper
+from kcmap.core.extended import NOTHING, exponent, normalized, scaled
+from kcmap.core.jit import Array, helper, signed, unsigned
 from kcmap.engine.plan import Plan
+from kcmap.engine.workspace import ROW_VECTORS, Workspace, lines_of, width
+
+DONE, STOP = 0, 1
+"""The entries of `control`, through which another thread watches a run and ends it."""
 
 
 class Layer(NamedTuple):
@@ -33,38 +35,50 @@ class Layer(NamedTuple):
 class Terms(NamedTuple):
     """A layer's elements, scaled: cov[i, j] = Σ a[e]·a[f]·wide.cov·moment + b[e]·b[f]·narrow.cov."""
 
-    start: Array
+    start: Array  # where each row's elements start
     l: Array
     r: Array
     a: Array
     b: Array
-    moment: Array  # the narrow child's M
-    shrink: Array  # what each row of its C was multiplied by to go into M
-
-
-class Lines(NamedTuple):
-    """The wide child's covariances, for the elements of computed rows: element e's are `cov[at[e]]`."""
-
-    cov: Array
-    at: Array
+    moment: Array  # the narrow child's M, with each row divided by 2^size
+    size: Array
+    shrink: Array  # what each row of its cov is multiplied by to go into `moment`
+    lines: Array  # the wide child's cov or, if that has deferred rows, a recalled line for each element
+    are_recalled: bool
+    spare: Array  # the rest of the scratch space
 
 
 @helper
-def new_layer(rows: int, lines: int, like: Array) -> Layer:
-    return Layer(
-        np.zeros(rows, like.dtype),
-        np.zeros(rows, np.int64),
-        np.zeros(rows, np.int64),
-        np.zeros(rows, like.dtype),
-        np.zeros((lines, rows), like.dtype),
-    )
+def layer_at(plan: Plan, space: Workspace, v: int) -> Layer:
+    n, at = width(plan, v), space.layer[v]
+    cells, integers = space.cells[at:], space.integers[at:]
+    cov = cells[ROW_VECTORS * n : (ROW_VECTORS + lines_of(plan, v)) * n].reshape((lines_of(plan, v), n))
+    return Layer(cells[:n], integers[n : 2 * n], integers[2 * n : 3 * n], cells[3 * n : 4 * n], cov)
 
 
 @helper
-def leaf_layer(mean: Array, cov: Array) -> Layer:
+def terms_at(plan: Plan, space: Workspace, v: int, wide: Layer) -> Terms:
+    first = plan.element_start[plan.row_start[v]]
+    rows, n, m = width(plan, v), width(plan, plan.narrow[v]), plan.element_start[plan.row_start[v + 1]] - first
+    cells, integers = space.cells[space.scratch :], space.integers[space.scratch :]
+    start, size = integers[: rows + 1], integers[rows + 1 : rows + 1 + n]
+    for i in range(rows + 1):
+        start[i] = plan.element_start[plan.row_start[v] + i] - first
+    cells = cells[rows + 1 + n :]
+    a, b, shrink, cells = cells[:m], cells[m : 2 * m], cells[2 * m : 2 * m + n], cells[2 * m + n :]
+    l, r = plan.on_wide[first : first + m], plan.on_narrow[first : first + m]
+    moment, cells = cells[: n * n].reshape((n, n)), cells[n * n :]
+    lines, are_recalled = wide.cov, len(wide.cov) < len(wide.mean)
+    if are_recalled:
+        count = start[plan.computed[v]] * len(wide.mean)
+        lines, cells = cells[:count].reshape((start[plan.computed[v]], len(wide.mean))), cells[count:]
+    return Terms(start, l, r, a, b, moment, size, shrink, lines, are_recalled, cells)
+
+
+@helper
+def fill_leaf(layer: Layer, mean: Array, cov: Array) -> None:
     """`cov` is the whole matrix, row after row."""
-    rows = len(mean)
-    layer = new_layer(rows, rows, mean)
+    rows = len(layer.mean)
     for i in range(rows):
         layer.mean[i], layer.power[i] = normalized(mean[i], 0)
         size = exponent(cov[i * rows + i])
@@ -72,63 +86,65 @@ def leaf_layer(mean: Array, cov: Array) -> Layer:
         for j in range(i + 1):
             layer.cov[i, j] = layer.cov[j, i] = scaled(cov[i * rows + j], -layer.scale[i] - layer.scale[j])
         layer.spread[i] = layer.cov[i, i]
-    return layer
 
 
 @helper
-def scale_terms(plan: Plan, v: int, wide: Layer, narrow: Layer, lines: Lines, one: Any) -> tuple[Layer, Terms]:
-    """Layer v with everything but its covariances, and the terms that give those."""
-    start = plan.element_start[plan.row_start[v] : plan.row_start[v + 1] + 1]
-    l, r = plan.on_wide[start[0] : start[-1]], plan.on_narrow[start[0] : start[-1]]
-    moment, shrink, size = _second_moments(narrow, one)
-    terms = Terms(
-        start - start[0], l, r, np.zeros(len(l), moment.dtype), np.zeros(len(l), moment.dtype), moment, shrink
-    )
-    layer = new_layer(len(start) - 1, plan.computed[v], moment)
+def fill_moments(terms: Terms, narrow: Layer, one: Any) -> None:
+    size, shrink, mean = terms.size, terms.shrink, terms.spare
+    for r in range(len(size)):
+        size[r] = max(narrow.scale[r], narrow.power[r])
+        shrink[r] = scaled(one, narrow.scale[r] - size[r])
+        mean[r] = scaled(narrow.mean[r], narrow.power[r] - size[r])
+    for r in range(len(size)):
+        moment, cov, own_shrink, own_mean = terms.moment[r], narrow.cov[r], shrink[r], mean[r]
+        for s in range(len(size)):
+            moment[s] = cov[s] * own_shrink * shrink[s] + own_mean * mean[s]
+
+
+@helper
+def fill_means(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, one: Any) -> None:
+    """And a first guess at each row's scale: that of its largest element."""
+    start, l, r = terms.start, terms.l, terms.r
     for i in range(len(layer.mean)):
-        mean, power, scale = layer.mean[i], NOTHING, NOTHING
-        for e in range(terms.start[i], terms.start[i + 1]):
-            product = wide.mean[l[e]] * narrow.mean[r[e]]
-            mean, power = plus(mean, power, product, wide.power[l[e]] + narrow.power[r[e]])
-            scale = max(scale, wide.scale[l[e]] + size[r[e]], wide.power[l[e]] + narrow.scale[r[e]])
-        layer.mean[i], layer.power[i], layer.scale[i] = mean, power, NOTHING
-        if scale > NOTHING // 2:
-            layer.scale[i] = scale
-            for e in range(terms.start[i], terms.start[i + 1]):
-                terms.a[e] = scaled(one, wide.scale[l[e]] + size[r[e]] - scale)
-                terms.b[e] = scaled(wide.mean[l[e]], wide.power[l[e]] + narrow.scale[r[e]] - scale)
-    if isinstance(one, float):
-        _rescale(layer, terms, wide, narrow, lines)
-    return layer, terms
+        power = scale = NOTHING
+        for e in range(start[i], start[i + 1]):
+            power = max(power, wide.power[l[e]] + narrow.power[r[e]])
+            scale = max(scale, wide.scale[l[e]] + terms.size[r[e]], wide.power[l[e]] + narrow.scale[r[e]])
+        mean = 0 * one
+        for e in range(start[i], start[i + 1]):
+            mean += scaled(wide.mean[l[e]] * narrow.mean[r[e]], wide.power[l[e]] + narrow.power[r[e]] - power)
+        layer.mean[i], layer.power[i] = normalized(mean, power)
+        layer.scale[i] = scale if scale > NOTHING // 2 else NOTHING
 
 
 @helper
-def _second_moments(layer: Layer, one: Any) -> tuple[Array, Array, Array]:
-    """M, with each row divided by 2^size."""
-    rows = len(layer.mean)
-    size = np.empty(rows, np.int64)
-    shrink, mean = np.zeros(rows, layer.mean.dtype), np.zeros(rows, layer.mean.dtype)
-    for r in range(rows):
-        size[r] = max(layer.scale[r], layer.power[r])
-        shrink[r], mean[r] = (scaled(one, layer.scale[r] - size[r]), scaled(layer.mean[r], layer.power[r] - size[r]))
-    moment = np.empty((rows, rows), layer.mean.dtype)
-    for r in range(rows):
-        for s in range(rows):
-            moment[r, s] = layer.cov[r, s] * shrink[r] * shrink[s] + mean[r] * mean[s]
-    return moment, shrink, size
+def fill_factors(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, one: Any) -> None:
+    start, l, r = terms.start, terms.l, terms.r
+    for i in range(len(layer.mean)):
+        scale = layer.scale[i] if layer.scale[i] != NOTHING else 0
+        for e in range(start[i], start[i + 1]):
+            terms.a[e] = scaled(one, wide.scale[l[e]] + terms.size[r[e]] - scale)
+            terms.b[e] = scaled(wide.mean[l[e]], wide.power[l[e]] + narrow.scale[r[e]] - scale)
 
 
 @helper
-def _rescale(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, lines: Lines) -> None:
+def line_of(terms: Terms, e: int) -> int:
+    """Where `terms.lines` has the covariances of element e's row in the wide child."""
+    return e if terms.are_recalled else signed(terms.l[e])
+
+
+@helper
+def rescale(layer: Layer, terms: Terms, wide: Layer, narrow: Layer) -> None:
     """Bring each row's variance near 1, or the mantissas would drift out of range over many layers."""
-    start, l, r, a, b, moment, _ = terms
+    start, l, r, a, b, moment = terms[:6]
     for i in range(len(layer.mean)):
         own, mixed = 0.0, 0.0
         for e in range(start[i], start[i + 1]):
             own += a[e] * a[e] * wide.spread[l[e]] * moment[r[e], r[e]] + b[e] * b[e] * narrow.spread[r[e]]
             for f in range(start[i], e):
-                mixed += a[e] * a[f] * lines.cov[lines.at[e], l[f]] * moment[r[e], r[f]]
-                mixed += b[e] * b[f] * narrow.cov[r[e], r[f]]
+                first = a[e] * a[f] * terms.lines[line_of(terms, e), l[f]] * moment[r[e], r[f]]
+                mixed += first + b[e] * b[f] * narrow.cov[r[e], r[f]]
+        layer.spread[i] = 0.0
         if own > 0:
             variance = max(own + 2 * mixed, own * 2.0**-52)
             shift = exponent(variance) // 2
@@ -139,42 +155,75 @@ def _rescale(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, lines: Line
 
 
 @helper
-def fill_covariances(layer: Layer, terms: Terms, narrow: Layer, lines: Lines, control: Array) -> None:
-    """The upper triangle by the formula, and the lower by symmetry."""
-    start, l, r, a, b, moment, _ = terms
-    cov = layer.cov
-    computed, rows = cov.shape
-    against = np.zeros(len(l), cov.dtype)  # row i against each element, in the first term
-    mixture = np.zeros(len(moment), cov.dtype)  # row i against each narrow row, in the second
+def fill_covariances(layer: Layer, terms: Terms, narrow: Layer, computed: int, control: Array) -> None:
+    """The first `computed` lines: above the diagonal by the formula, and below it by symmetry."""
+    start, l, r, a, b, moment = terms[:6]
+    against = terms.spare[: len(l)]  # row i against each element, in the first term
+    mixture = terms.spare[len(l) : len(l) + len(moment)]  # row i against each narrow row, in the second
     for i in range(computed):
-        control[DONE] += (start[i + 1] - start[i]) * (len(l) - start[i])
+        line, first, end = layer.cov[i, i:], start[i], start[i + 1]
+        control[DONE] += (end - first) * (len(l) - first)
         if layer.scale[i] == NOTHING or control[STOP]:
+            _clear(line)
             continue
-        against[start[i] :] = 0
-        mixture[:] = 0
-        for e in range(start[i], start[i + 1]):
-            if a[e] != 0:
-                _add_products(
-                    against[start[i] :], a[e], lines.cov[lines.at[e]], l[start[i] :], moment[r[e]], r[start[i] :]
-                )
-            if b[e] != 0:
-                for s in range(len(mixture)):
-                    mixture[s] += b[e] * narrow.cov[r[e], s]
-        for j in range(i, rows):
-            total = cov[i, j]
-            for f in range(start[j], start[j + 1]):
-                total += a[f] * against[f] + b[f] * mixture[r[f]]
-            cov[i, j] = total
-    for i in range(computed):
-        for j in range(i):
-            cov[i, j] = cov[j, i]
+        _clear(against[first:])
+        _clear(mixture)
+        for e in range(first, end):
+            _add_multiple(mixture, b[e], narrow.cov[r[e]])
+        if (end - first) % 2:
+            _add_products(against[first:], terms, first, l[first:], r[first:])
+        for e in range(end - 2, first - 1, -2):
+            _add_two_products(against[first:], terms, e, l[first:], r[first:])
+        _sum_by_row(line, start[i:], a, against, b, mixture, r)
+    mirror(layer.cov, computed)
 
 
 @helper
-def _add_products(total: Array, factor: Any, x: Array, at_x: Array, y: Array, at_y: Array) -> None:
+def _add_products(total: Array, terms: Terms, e: int, l: Array, r: Array) -> None:
+    a, x, y = terms.a[e], terms.lines[line_of(terms, e)], terms.moment[terms.r[e]]
     for f in range(len(total)):
-        total[f] += factor * x[at_x[f]] * y[at_y[f]]
+        total[f] += a * x[l[f]] * y[r[f]]
 
 
-DONE, STOP = 0, 1
-"""The entries of `control`, through which another thread watches a run and ends it."""
+@helper
+def _add_two_products(total: Array, terms: Terms, e: int, l: Array, r: Array) -> None:
+    """Loads bound this loop, and two elements at once share most of theirs."""
+    a, x, y = terms.a[e], terms.lines[line_of(terms, e)], terms.moment[terms.r[e]]
+    a2, x2, y2 = terms.a[e + 1], terms.lines[line_of(terms, e + 1)], terms.moment[terms.r[e + 1]]
+    for f in range(len(total)):
+        total[f] += a * x[l[f]] * y[r[f]] + a2 * x2[l[f]] * y2[r[f]]
+
+
+@helper
+def _sum_by_row(line: Array, start: Array, a: Array, against: Array, b: Array, mixture: Array, r: Array) -> None:
+    f = unsigned(start[0])
+    for j in range(len(line)):
+        total, end = 0, unsigned(start[j + 1])
+        while f < end:
+            total += a[f] * against[f] + b[f] * mixture[r[f]]
+            f += unsigned(1)
+        line[j] = total
+
+
+@helper
+def _add_multiple(total: Array, factor: Any, x: Array) -> None:
+    for s in range(len(total)):
+        total[s] += factor * x[s]
+
+
+@helper
+def _clear(cells: Array) -> None:
+    for k in range(len(cells)):
+        cells[k] = 0
+
+
+_TILE = 16
+
+
+@helper
+def mirror(matrix: Array, rows: int) -> None:
+    """Copy the upper triangle to the lower, a few columns at a time for the cache's sake."""
+    for first in range(0, rows, _TILE):
+        for i in range(first + 1, rows):
+            for j in range(first, min(first + _TILE, i)):
+                matrix[i, j] = matrix[j, i]

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kcmap.core.gates import AND, LITERAL, OR, Gates, starts
-from kcmap.core.jit import Array, kernel
+from kcmap.core.gates import AND, LITERAL, OR, Gates
+from kcmap.core.jit import Array, helper, kernel
 from kcmap.core.limits import limits
 from kcmap.engine.deferral import schedule
 from kcmap.engine.placement import Placed
@@ -33,171 +33,191 @@ class Layout(NamedTuple):
     vnode_layer: Array  # for each vnode its highest layer
 
 
-class _Nodes(NamedTuple):
-    """The nodes that get rows, sorted by the layer where they live. In an element, -1 is true."""
+class _Layers(NamedTuple):
+    left: Array
+    right: Array
+    variable: Array
+    of_vnode: Array
 
-    layer_start: Array
-    node: Array
-    element_start: Array
-    on_left: Array
-    on_right: Array
-    top: Array  # by node: the highest layer in which it has a row
+
+class _Nodes(NamedTuple):
+    """Linked lists, which end in -1, give each layer its nodes and each OR its terms."""
+
+    layer: Array  # where each node lives
+    top: Array  # the highest layer in which it has a row, or -1
+    first_node: Array  # by layer
+    next_node: Array
+    first_term: Array  # by node; a term is an edge of it, or of an OR merged into it
+    next_term: Array
 
 
 def lay_out(placed: Placed, probes: Array = _NO_PROBES) -> Layout:
     """`probes` are ORs without a parent, which get a row with one element for each child, in order."""
-    gates, roots, tree = placed.gates, placed.roots, placed.tree
-    is_constant = placed.home < 0
-    home = np.where(is_constant, len(tree.left) - 1, placed.home)
-    holder, term, is_pair, stage, has_row = _terms(gates, home, roots, probes)
-    has_row &= ~(is_constant & (gates.kind == AND))
-
-    stages = np.zeros(len(tree.left), np.int64)
-    np.maximum.at(stages, home, stage)
-    own_layer = starts(1 + 2 * stages)
-    vnode_layer = own_layer[1:] - 1
-    index = np.arange(own_layer[-1])
-    is_stage = (index - np.repeat(own_layer[:-1], 1 + 2 * stages)) % 2 == 0
-    left, right = np.where(is_stage, index - 2, -1), np.where(is_stage, index - 1, -1)
-    left[own_layer[:-1]] = np.where(tree.left < 0, -1, vnode_layer[tree.left])
-    right[own_layer[:-1]] = np.where(tree.left < 0, -1, vnode_layer[tree.right])
-    variable = np.full(len(index), -1)
-    variable[own_layer[:-1]] = placed.leaf_variable
-
-    layer = own_layer[home] + 2 * stage
-    nodes = _sorted_nodes(gates, roots, holder, term, is_pair, has_row, layer, left, right)
-    plan, row_node = _plan(nodes, gates, roots, layer, left, right)
-    return Layout(plan, row_node, variable[left < 0], vnode_layer)
-
-
-def _terms(gates: Gates, home: Array, roots: Array, probes: Array) -> tuple[Array, ...]:
-    """Each row as a sum of terms: an AND's pair of children, or a node from a lower layer."""
-    kind, parent, child = gates.kind, gates.parents, gates.children
-    has_row = np.zeros(len(kind), np.bool_)
-    has_row[probes] = True
-    beside = (kind[parent] == OR) & (home[parent] == home[child])
-    shared = np.bincount(np.concatenate((child, roots)), minlength=len(kind)) > 1
-    merged = beside & (kind[child] == OR) & ~shared[child] & ~has_row[parent]
-    staged = beside & (kind[child] != AND) & ~merged
-    owner, stage = _stages(parent, child, merged, staged, len(kind))
-    stage[(kind == OR) & (gates.arity == 0)] = 1  # false is a row without elements, which no leaf can hold
-    opened = beside & (kind[child] == AND) & (stage[owner[parent]] == 0)
-    has_row[child[~merged & ~opened]] = has_row[roots] = True
-    summed = (kind[parent] == OR) & ~merged
-    ands = np.flatnonzero(has_row & (kind == AND) & (gates.arity > 0))
-    holder, term = np.append(owner[parent[summed]], ands), np.append(child[summed], ands)
-    return holder, term, np.append(opened[summed], np.ones(len(ands), np.bool_)), stage, has_row
+    layers, nodes, wide, narrow, widths, elements, handed_up = _survey(placed, probes)
+    rows = int(widths.sum())
+    limits.require("memory", _BYTES_PER_ROW * rows, "the plan for this circuit")
+    row_start, element_start = np.zeros(len(wide) + 1, np.int64), np.empty(rows + 1, np.int64)
+    np.cumsum(widths, out=row_start[1:])
+    on_wide, on_narrow = np.zeros((2, elements.sum()), np.uint32)
+    computed, completed = schedule(wide, widths, elements, handed_up)
+    key, row_node = np.empty(rows, np.int64), np.full(rows, -1)
+    plan = Plan(
+        wide, narrow, row_start, element_start, on_wide, on_narrow, placed.roots.copy(), computed, completed, key
+    )
+    _fill(plan, placed.gates, nodes, row_node)
+    return Layout(plan, row_node, layers.variable[wide < 0], layers.of_vnode)
 
 
 @kernel
-def _stages(parent: Array, child: Array, merged: Array, staged: Array, size: int) -> tuple[Array, Array]:
-    owner, stage = np.arange(size), np.zeros(size, np.int64)
-    for edge in range(len(child) - 1, -1, -1):
-        if merged[edge]:
-            owner[child[edge]] = owner[parent[edge]]
-    for edge in range(len(child)):
-        if staged[edge]:
-            stage[owner[parent[edge]]] = max(stage[owner[parent[edge]]], stage[child[edge]] + 1)
+def _survey(placed: Placed, probes: Array) -> tuple[_Layers, _Nodes, Array, Array, Array, Array, Array]:
+    """Where everything goes, and how large each layer will be."""
+    owner, stage = _stages(placed, probes)
+    layers, layer = _layers(placed, stage)
+    nodes, elements = _link(placed, probes, owner, layers, layer)
+    count = len(layers.left)
+    wide, narrow = layers.left.copy(), layers.right.copy()
+    widths, leaving, handed_up = np.ones(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64)
+    for node in range(len(layer)):
+        if nodes.top[node] >= 0:
+            widths[layer[node]] += 1
+            leaving[layer[node]] += 1
+            leaving[nodes.top[node]] -= 1
+    for v in range(count):
+        if wide[v] < 0:
+            widths[v] = 3
+            continue
+        if widths[wide[v]] < widths[narrow[v]]:
+            wide[v], narrow[v] = narrow[v], wide[v]
+        handed_up[v], passing = leaving[wide[v]], leaving[wide[v]] + leaving[narrow[v]]
+        widths[v], elements[v], leaving[v] = widths[v] + passing, elements[v] + passing + 1, leaving[v] + passing
+    return layers, nodes, wide, narrow, widths, elements, handed_up
+
+
+@helper
+def _stages(placed: Placed, probes: Array) -> tuple[Array, Array]:
+    """For each node the OR that it is merged into, or itself; and its stage."""
+    gates, home, size = placed.gates, placed.home, len(placed.home)
+    uses, owner, stage = np.zeros(size, np.int64), np.arange(size), np.zeros(size, np.int64)
+    for child in gates.children:
+        uses[child] += 1
+    for root in placed.roots:
+        uses[root] += 2
+    for probe in probes:
+        for edge in range(gates.start[probe], gates.start[probe + 1]):
+            uses[gates.children[edge]] += 1
+    for node in range(size - 1, -1, -1):
+        for edge in range(gates.start[node], gates.start[node + 1]):
+            child = gates.children[edge]
+            if gates.kind[node] == gates.kind[child] == OR and home[child] == home[node] and uses[child] == 1:
+                owner[child] = owner[node]
+    for node in range(size):
+        if gates.kind[node] == OR and home[node] < 0:  # false is a row without elements, which no leaf can hold
+            stage[node] = 1
+        for edge in range(gates.start[node], gates.start[node + 1]):
+            child = gates.children[edge]
+            if home[child] == home[node] and gates.kind[child] != AND and owner[child] == child:
+                stage[owner[node]] = max(stage[owner[node]], stage[child] + 1)
     return owner, stage
 
 
-def _sorted_nodes(
-    gates: Gates,
-    roots: Array,
-    holder: Array,
-    term: Array,
-    is_pair: Array,
-    has_row: Array,
-    layer: Array,
-    left: Array,
-    right: Array,
-) -> _Nodes:
-    order = np.argsort(layer[holder] * len(layer) + holder, kind="stable")
-    holder, term, is_pair = holder[order], term[order], is_pair[order]
-    below = left[layer[holder]], right[layer[holder]]
-    is_left = layer[term] <= below[0]
-    sides = np.where(is_left, term, -1), np.where(is_left, -1, term)
-    top = np.append(layer, 0)  # the spare entry takes what is written for true
-    for k, side in enumerate(sides):
-        side[is_pair] = gates.children[gates.start[term[is_pair]] + k]
-        np.maximum.at(top, side, below[k])
-    top[roots] = len(left) - 1
-    node = np.flatnonzero(has_row)
-    node = node[np.argsort(layer[node], kind="stable")]
-    layer_start = starts(np.bincount(layer[node], minlength=len(left)))
-    return _Nodes(layer_start, node, starts(np.bincount(holder, minlength=len(layer))[node]), *sides, top)
+@helper
+def _layers(placed: Placed, stage: Array) -> tuple[_Layers, Array]:
+    """The tree of layers, and each node's layer. A constant lives at the root."""
+    tree, vnodes = placed.tree, len(placed.tree.left)
+    stages, count = np.zeros(vnodes, np.int64), 0
+    for node in range(len(stage)):
+        stages[placed.home[node]] = max(stages[placed.home[node]], stage[node])
+    of_vnode = np.empty(vnodes, np.int64)
+    for v in range(vnodes):
+        count += 1 + 2 * stages[v]
+        of_vnode[v] = count - 1
+    left, right, variable = np.full(count, -1), np.full(count, -1), np.full(count, -1)
+    for v in range(vnodes):
+        own = of_vnode[v] - 2 * stages[v]
+        variable[own] = placed.leaf_variable[v]
+        if tree.left[v] >= 0:
+            left[own], right[own] = of_vnode[tree.left[v]], of_vnode[tree.right[v]]
+        for above in range(own + 2, of_vnode[v] + 1, 2):
+            left[above], right[above] = above - 2, above - 1
+    layer = np.empty(len(stage), np.int64)
+    for node in range(len(stage)):
+        layer[node] = of_vnode[placed.home[node]] - 2 * (stages[placed.home[node]] - stage[node])
+    return _Layers(left, right, variable, of_vnode), layer
 
 
-def _plan(nodes: _Nodes, gates: Gates, roots: Array, layer: Array, left: Array, right: Array) -> tuple[Plan, Array]:
-    is_leaf = left < 0
-    born = np.diff(nodes.layer_start)
-    leaving = _leaving(left, right, born - np.bincount(nodes.top[nodes.node], minlength=len(left)))
-    widths = np.where(is_leaf, 3, 1 + born + leaving[left] + leaving[right])
-    limits.require("memory", _BYTES_PER_ROW * int(widths.sum()), "the plan for this circuit")
-    swap = widths[left] < widths[right]
-    wide, narrow = np.where(swap, right, left), np.where(swap, left, right)
-    row_start = starts(widths)
-    row_node = np.full(row_start[-1], -1)
-    position = np.zeros(len(layer) + 1, np.int64)  # each node's row in the latest layer; true's is 0
-    literals = np.flatnonzero(gates.kind == LITERAL)
-    position[literals] = 1 + (gates.literal[literals] < 0)
-    row_node[row_start[layer[literals]] + position[literals]] = literals
-
-    own_elements = np.diff(nodes.element_start[nodes.layer_start])
-    elements = np.where(is_leaf, 0, widths - born + own_elements)
-    handed_up = np.where(is_leaf, 0, leaving[wide])
-    plan = Plan(
-        wide,
-        narrow,
-        row_start,
-        np.zeros(len(row_node) + 1, np.int64),
-        np.zeros(elements.sum(), np.uint32),
-        np.zeros(elements.sum(), np.uint32),
-        roots,
-        *schedule(wide, widths, elements, handed_up),
-        key=np.empty(len(row_node), np.int64),
+@helper
+def _link(placed: Placed, probes: Array, owner: Array, layers: _Layers, layer: Array) -> tuple[_Nodes, Array]:
+    """From the roots down: which nodes need rows, up to where, and how many elements each layer's own have."""
+    gates, size, count = placed.gates, len(layer), len(layers.left)
+    top, elements = np.full(size, -1), np.zeros(count, np.int64)
+    nodes = _Nodes(
+        layer, top, np.full(count, -1), np.full(size, -1), np.full(size, -1), np.full(len(gates.children), -1)
     )
-    _fill(plan, nodes, swap, row_node, position)
-    return plan._replace(roots=position[roots]), row_node
+    for probe in probes:
+        top[probe] = layer[probe]
+    for root in placed.roots:
+        if gates.kind[root] != AND or placed.home[root] >= 0:  # true has its row already
+            top[root] = count - 1
+    for node in range(size - 1, -1, -1):
+        here = layer[owner[node]]
+        if top[node] >= 0:
+            nodes.next_node[node], nodes.first_node[here] = nodes.first_node[here], node
+            elements[here] += gates.kind[node] == AND
+        for edge in range(gates.start[node + 1] - 1, gates.start[node] - 1, -1):
+            child = gates.children[edge]
+            if gates.kind[node] == OR and owner[child] == child:
+                nodes.next_term[edge], nodes.first_term[owner[node]] = nodes.first_term[owner[node]], edge
+                elements[here] += 1
+            if owner[child] == child and layer[child] < here:
+                top[child] = max(
+                    top[child], layers.left[here] if layer[child] <= layers.left[here] else layers.right[here]
+                )
+    return nodes, elements
 
 
 @kernel
-def _leaving(left: Array, right: Array, change: Array) -> Array:
-    """How many nodes each layer hands to its parent."""
-    for layer in range(len(left)):
-        if left[layer] >= 0:
-            change[layer] += change[left[layer]] + change[right[layer]]
-    return change
-
-
-@kernel
-def _fill(plan: Plan, nodes: _Nodes, swap: Array, row_node: Array, position: Array) -> None:
+def _fill(plan: Plan, gates: Gates, nodes: _Nodes, row_node: Array) -> None:
     """Write each layer's rows and elements. Elements start out as (true, true)."""
+    position = np.zeros(len(nodes.layer), np.int64)  # each node's row in the latest layer that has it
     end = 0
-    for layer in range(len(plan.wide)):
-        first, last = plan.row_start[layer], plan.row_start[layer + 1]
-        is_leaf = plan.wide[layer] < 0
+    for v in range(len(plan.wide)):
+        first, last, node = plan.row_start[v], plan.row_start[v + 1], nodes.first_node[v]
         for row in range(first, last):
             plan.element_start[row], plan.key[row] = end, row - first - last
-        if not is_leaf:
-            row, end = first + 1, end + 1
-            on_wide, on_narrow = nodes.on_left, nodes.on_right
-            if swap[layer]:
-                on_wide, on_narrow = on_narrow, on_wide
-            for k in range(nodes.layer_start[layer], nodes.layer_start[layer + 1]):
-                row_node[row], plan.element_start[row] = nodes.node[k], end
-                for e in range(nodes.element_start[k], nodes.element_start[k + 1]):
-                    plan.on_wide[end], plan.on_narrow[end] = position[on_wide[e]], position[on_narrow[e]]
-                    end += 1
-                row += 1
-            for child, side in ((plan.narrow[layer], plan.on_narrow), (plan.wide[layer], plan.on_wide)):
-                for below in range(plan.row_start[child], plan.row_start[child + 1]):
-                    node = row_node[below]
-                    if node >= 0 and nodes.top[node] > child:
-                        row_node[row], plan.element_start[row], side[end] = node, end, position[node]
-                        if child == plan.wide[layer]:
-                            plan.key[row] = plan.key[below]
-                        row, end = row + 1, end + 1
-            for row in range(first + 1, last):
+        row, end = first + 1, end + (plan.wide[v] >= 0)
+        while node >= 0:
+            if gates.kind[node] == LITERAL:
+                row = first + (1 if gates.literal[node] > 0 else 2)
+            row_node[row], plan.element_start[row], term = node, end, nodes.first_term[node]
+            if gates.kind[node] == AND:
+                end = _element(plan, gates, nodes, position, v, node, end)
+            while term >= 0:
+                end = _element(plan, gates, nodes, position, v, gates.children[term], end)
+                term = nodes.next_term[term]
+            row, node = row + 1, nodes.next_node[node]
+        for child in (plan.narrow[v], plan.wide[v]):
+            for below in range(plan.row_start[child], plan.row_start[child + 1] if child >= 0 else 0):
+                if row_node[below] >= 0 and nodes.top[row_node[below]] > child:
+                    row_node[row], plan.element_start[row] = row_node[below], end
+                    if child == plan.wide[v]:
+                        plan.key[row] = plan.key[below]
+                    row, end = row + 1, _element(plan, gates, nodes, position, v, row_node[below], end)
+        for row in range(first + 1, last):
+            if row_node[row] >= 0:
                 position[row_node[row]] = row - first
     plan.element_start[-1] = end
+    for k in range(len(plan.roots)):
+        plan.roots[k] = position[plan.roots[k]]
+
+
+@helper
+def _element(plan: Plan, gates: Gates, nodes: _Nodes, position: Array, v: int, node: int, at: int) -> int:
+    """Write the element for an AND of layer v, or for a node from below, and return where the next one goes."""
+    is_pair, left = nodes.layer[node] == v, min(plan.wide[v], plan.narrow[v])
+    for k in range(1 + is_pair):
+        factor = gates.children[gates.start[node] + k] if is_pair else node
+        if (nodes.layer[factor] <= left) == (plan.wide[v] == left):
+            plan.on_wide[at] = position[factor]
+        else:
+            plan.on_narrow[at] = position[factor]
+    return at + 1

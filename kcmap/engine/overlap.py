@@ -7,14 +7,16 @@ import numpy as np
 from kcmap.core.circuit import Circuit
 from kcmap.core.gates import AND, OR, starts
 from kcmap.core.jit import Array, kernel
+from kcmap.core.limits import limits
 from kcmap.core.vtree import Vtree
 from kcmap.engine.layer import DONE, STOP
 from kcmap.engine.layout import lay_out
 from kcmap.engine.placement import homes, place
 from kcmap.engine.plan import Plan
-from kcmap.engine.run import Leaves, Runner
+from kcmap.engine.run import watched
+from kcmap.engine.workspace import offsets
 
-_LEAF = Leaves(np.zeros(0, np.uint8), np.array([1, 1, 1, 1, 1, 0, 1, 0, 1], np.uint8))  # true, x, ¬x
+_LEAF = np.array([[1, 1, 1], [1, 1, 0], [1, 0, 1]], np.uint8)  # which of true, x and ¬x share a model
 
 
 def first_overlap(circuit: Circuit, vtree: Vtree, group: Array, member: Array) -> tuple[int, int, int] | None:
@@ -37,8 +39,9 @@ def first_overlap(circuit: Circuit, vtree: Vtree, group: Array, member: Array) -
     probes = np.arange(len(placed.home), len(gates.kind))
     home = homes(gates, circuit.variables, vtree)
     layout = lay_out(placed._replace(gates=gates, roots=probes[:0], home=home), probes)
-    runner = Runner(layout.plan.undeferred())
-    row, e, f = runner.call(_overlap, runner.cost.entries, runner.cost.pairs, _LEAF, layout.row_node >= probes[0])
+    plan = layout.plan.undeferred()
+    limits.require("memory", offsets(plan).scratch, "the product test on this circuit")
+    row, e, f = watched(_overlap, plan.pairs, plan, _LEAF, layout.row_node >= probes[0])
     if row < 0:
         return None
     first = starts(sizes)[layout.row_node[row] - probes[0]]
@@ -46,9 +49,9 @@ def first_overlap(circuit: Circuit, vtree: Vtree, group: Array, member: Array) -
 
 
 @kernel
-def _overlap(plan: Plan, leaf: Leaves, control: Array, is_probe: Array) -> tuple[int, int, int]:
+def _overlap(plan: Plan, leaf: Array, is_probe: Array, control: Array) -> tuple[int, int, int]:
     """A probe row and two of its elements that overlap. meets[v][i, j] says if rows i and j share a model."""
-    meets = [leaf.cov.reshape(3, 3)] * len(plan.wide)
+    meets = [leaf] * len(plan.wide)
     for v in range(len(meets)):
         if plan.wide[v] < 0:
             continue

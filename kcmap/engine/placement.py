@@ -50,7 +50,7 @@ def misplaced(circuit: Circuit, vtree: Vtree) -> tuple[int, int, int] | None:
 
 
 class Placed(NamedTuple):
-    """The paper's normal form: constants only as roots, and every AND a pair (left, right)."""
+    """The paper's normal form: constants only as roots, and every AND a pair."""
 
     gates: Gates
     roots: Array
@@ -65,10 +65,9 @@ def place(gates: Gates, roots: Array, variables: tuple[Variable, ...], vtree: Vt
     gates, roots, _ = simplify(gates, roots)
     leaves = vtree.leaves_of(variables)
     home = _homes(gates, vtree.tree, leaves)
-    gates = Gates.of(*gates[:3], _left_to_right(gates, home, len(vtree)))
-    extra = np.maximum(gates.arity[gates.kind == AND] - 2, 0).sum()
-    if extra:
-        columns, home, number = _binarize(gates, home, vtree.tree, int(extra))
+    if extra := int(np.maximum(gates.arity - 2, 0) @ (gates.kind == AND)):
+        gates = Gates.of(*gates[:3], _left_to_right(gates, home, len(vtree)))
+        columns, home, number = _binarize(gates, home, vtree.tree, extra)
         gates, roots = Gates.of(*columns), number[roots]
     leaf_variable = np.full(len(vtree), -1)
     leaf_variable[leaves] = np.arange(len(variables))

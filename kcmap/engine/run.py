@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from kcmap.core.jit import SMALL_INPUT, Array, helper, kernel
+from kcmap.core.jit import SMALL_INPUT, Array, helper, holds_objects, kernel, kernel_without_allocation, signed
 from kcmap.core.limits import limits
 from kcmap.core.progress import report, supervise
-from kcmap.engine.deferral import caught_up, lines_for
-from kcmap.engine.layer import DONE, STOP, Layer, fill_covariances, leaf_layer, new_layer, scale_terms
-from kcmap.engine.plan import Cost, Plan, cost
+from kcmap.engine.deferral import catch_up, recall
+from kcmap.engine.layer import (
+    DONE,
+    STOP,
+    Layer,
+    fill_covariances,
+    fill_factors,
+    fill_leaf,
+    fill_means,
+    fill_moments,
+    layer_at,
+    rescale,
+    terms_at,
+)
+from kcmap.engine.plan import Plan
+from kcmap.engine.workspace import Offsets, Workspace, abandon, offsets, workspace
 
 T = TypeVar("T")
 _NOTICEABLE = 2e8  # pairs of elements: about a tenth of a second
@@ -30,71 +41,68 @@ class Runner:
     """A plan with its cost, ready for any number of runs from any number of threads."""
 
     def __init__(self, plan: Plan, way_out: str = "") -> None:
-        self.plan = plan
+        self.plan, self.pairs, self.offsets = plan, plan.pairs, offsets(plan)
         self.way_out = way_out
         """What to suggest when a run would not fit in memory."""
 
-    @cached_property
-    def cost(self) -> Cost:
-        return cost(self.plan)
-
     def run(self, leaves: Leaves, one: Any = 1.0) -> Layer:
         """A layer with one row for each root. `one` is 1.0 for floats and 1 for Python objects."""
-        return self.call(_run, self.cost.entries, self.cost.pairs, leaves, one)
+        space = self.workspace(self.offsets, leaves.mean.dtype)
+        watched(_run, self.pairs, self.plan, space, leaves, one)
+        top, roots = layer_at(self.plan, space, len(self.plan.wide) - 1), self.plan.roots
+        return Layer(top.mean[roots], top.power[roots], top.scale[roots], top.spread[roots], top.cov[roots][:, roots])
 
-    def call(self, function: kernel[..., T], entries: float, pairs: float, leaves: Leaves, *rest: Any) -> T:
-        """Call a kernel on (plan, leaves, control, *rest): within the memory limit, and interruptibly."""
-        is_native = not leaves.mean.dtype.hasobject
-        what = f"the covariance matrix of {self.plan.widths.max():,} rows" if entries > 1e6 else "this query"
-        limits.require("memory", entries * (leaves.cov.itemsize if is_native else 64), what, self.way_out)
-        control = np.zeros(2, np.int64)
-        arguments = (self.plan, leaves, control, *rest)
-        call: Callable[..., T] = function.compiled if is_native and pairs > SMALL_INPUT else function
-        if pairs < (_NOTICEABLE if is_native else _NOTICEABLE / 1000):
-            return call(*arguments)
-        return supervise(
-            lambda: call(*arguments),
-            stop=lambda: control.put(STOP, 1),
-            tick=lambda: report("Computing covariances", min(control[DONE] / pairs, 1)),
-        )
+    def workspace(self, where: Offsets, dtype: Any) -> Workspace:
+        """Raises `LimitError` if it would not fit."""
+        size = where.size * (64 if dtype.hasobject else 8)
+        if size > limits.memory:
+            limits.require("memory", size, f"a covariance matrix of {self.plan.widths.max():,} rows", self.way_out)
+        return workspace(where, dtype)
 
 
-@kernel
-def _run(plan: Plan, leaves: Leaves, control: Array, one: Any) -> Layer:
-    top = all_layers(plan, leaves, control, one, False)[-1]
-    roots = new_layer(len(plan.roots), len(plan.roots), leaves.mean)
-    for i, p in enumerate(plan.roots):
-        roots.mean[i], roots.power[i], roots.scale[i] = top.mean[p], top.power[p], top.scale[p]
-        for j, q in enumerate(plan.roots):
-            roots.cov[i, j] = top.cov[p, q]
-    return roots
+def watched(function: kernel[..., T], pairs: float, *arguments: Any) -> T:
+    """Call a kernel on (*arguments, control), with progress and Ctrl-C if it will take a while."""
+    control = np.zeros(2, np.int64)
+    is_native = not holds_objects(arguments)
+    call = function.compiled if is_native and pairs > SMALL_INPUT else function
+    if pairs < (_NOTICEABLE if is_native else _NOTICEABLE / 1000):
+        return call(*arguments, control)
+
+    def stop() -> None:
+        control[STOP] = 1
+        abandon()
+
+    return supervise(
+        lambda: call(*arguments, control), stop, lambda: report("Computing covariances", control[DONE] / pairs)
+    )
+
+
+@kernel_without_allocation
+def _run(plan: Plan, space: Workspace, leaves: Leaves, one: Any, control: Array) -> None:
+    fill_layers(plan, space, leaves, one, control)
 
 
 @helper
-def all_layers(plan: Plan, leaves: Leaves, control: Array, one: Any, keep: bool) -> list[Layer]:
-    """Unless `keep`, a layer is freed as soon as no later one needs it."""
-    freed = new_layer(0, 0, leaves.mean)
-    layers = [freed] * len(plan.wide)
+def fill_layers(plan: Plan, space: Workspace, leaves: Leaves, one: Any, control: Array) -> None:
     mean_at, cov_at = 0, 0
-    for v in range(len(layers)):
+    for v in range(len(plan.wide)):
+        layer = layer_at(plan, space, v)
         if plan.wide[v] < 0:
-            rows = plan.row_start[v + 1] - plan.row_start[v]
-            layers[v] = leaf_layer(leaves.mean[mean_at : mean_at + rows], leaves.cov[cov_at:])
-            mean_at, cov_at = mean_at + rows, cov_at + rows * rows
+            fill_leaf(layer, leaves.mean[mean_at:], leaves.cov[cov_at:])
+            mean_at, cov_at = mean_at + len(layer.mean), cov_at + layer.cov.size
             continue
-        wide, narrow, lines = layers[plan.wide[v]], layers[plan.narrow[v]], lines_for(plan, layers, v, one)
-        layer, terms = scale_terms(plan, v, wide, narrow, lines, one)
-        fill_covariances(layer, terms, narrow, lines, control)
+        wide, narrow = layer_at(plan, space, plan.wide[v]), layer_at(plan, space, plan.narrow[v])
+        terms = terms_at(plan, space, v, wide)
+        if terms.are_recalled:
+            for e in range(len(terms.lines)):
+                recall(plan, space, plan.wide[v], signed(terms.l[e]), terms.lines[e], 0, one)
+        fill_moments(terms, narrow, one)
+        fill_means(layer, terms, wide, narrow, one)
+        fill_factors(layer, terms, wide, narrow, one)
+        if isinstance(one, float):
+            rescale(layer, terms, wide, narrow)
+        fill_covariances(layer, terms, narrow, plan.computed[v], control)
         if control[STOP]:
-            layers[-1] = new_layer(plan.roots.max() + 1, plan.roots.max() + 1, leaves.mean)
-            break
-        layers[v] = layer
+            return
         if plan.completed[v]:
-            layers[v] = caught_up(plan, layers, v, one)
-        below = v
-        while not keep and len(layers[v].cov) == len(layer.mean) and plan.wide[below] >= 0:
-            if len(layers[plan.wide[below]].mean) == 0:
-                break
-            layers[plan.wide[below]] = layers[plan.narrow[below]] = freed
-            below = plan.wide[below]
-    return layers
+            catch_up(plan, space, v, one)

@@ -54,7 +54,7 @@ def test_edges_that_skip_many_levels_stay_within_the_bound():
     costs = []
     for k in (200, 800):
         f = kc.OBDD(families.multiplexer(k), vtree=kc.Vtree.right_linear(range(1, 2 * k + 1)))
-        costs.append(f._engine.runner.cost.pairs)
+        costs.append(f._engine.runner.pairs)
     assert costs[1] < 4**2 * costs[0]
 
     rng = random.Random(1)
@@ -77,7 +77,7 @@ def test_ors_that_share_ors_are_not_copied():
     variables = range(1, 2 * bits + 1)
     f = kc.StDDNNF(kc.NNF._of(Document(builder.circuit(root, variables))), vtree=kc.Vtree.balanced(variables))
     weights = standard_weights(variables)
-    assert f._engine.runner.cost.pairs < f.size**2
+    assert f._engine.runner.pairs < f.size**2
     assert f.variance(weights) == pytest.approx(kc.compile(f).variance(weights), rel=1e-11)
 
 
