@@ -1,0 +1,40 @@
+"""Runs the benchmarks, each in a fresh process, and prints the table of docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.measure import CORPUS, isolated
+from benchmarks.suite import NAMES, lines_of
+
+
+def hardware() -> str:
+    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    packages = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "Numba", "PySDD"))
+    machine = f"{cpu[1] if cpu else platform.machine()}, {os.cpu_count()} cores"
+    return f"{machine}; Python {platform.python_version()}, {packages}."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of {', '.join(NAMES)}; by default all")
+    parser.add_argument("--authors", metavar="BINARY", help="the authors' program, called as: main VTREE SDD WEIGHTS")
+    arguments = parser.parse_args()
+    if not CORPUS.is_dir() or not set(arguments.names) <= set(NAMES):
+        parser.error(f"this needs the corpus in ../shared/corpus, and names among {', '.join(NAMES)}")
+    print(f"{hardware()}\n\n| Measured | kcmap | Beside | Ratio | Target |\n|---|---|---|---|---|")
+    for name in arguments.names or NAMES:
+        lines, megabytes = isolated(lines_of, name, arguments.authors)
+        print(f"| **{name.capitalize()}** | peak {megabytes:,.0f} MB | | | |")
+        for line in lines:
+            verdict = {True: ", met", False: ", **missed**", None: ""}[line.met]
+            print(f"| {line.what} | {line.ours} | {line.peer} | {line.ratio} | {line.target}{verdict} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

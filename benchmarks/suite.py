@@ -1,0 +1,16 @@
+"""The benchmarks by name. Each module's `run(authors)` gives its lines."""
+
+from __future__ import annotations
+
+import importlib
+import warnings
+
+from benchmarks.measure import Line, peak_megabytes
+
+NAMES = ("variance", "checking", "growth")
+
+
+def lines_of(name: str, authors: str | None) -> tuple[list[Line], float]:
+    """With the peak memory of the process, peers included."""
+    warnings.simplefilter("ignore")
+    return list(importlib.import_module(f"benchmarks.{name}").run(authors)), peak_megabytes()

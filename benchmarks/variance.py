@@ -1,0 +1,68 @@
+"""The paper's experiment: the variance of 30 SDDs, beside the authors' C++ and PySDD's WMC pass."""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import kcmap as kc
+from benchmarks.measure import CORPUS, Line, at_most, duration, faster, seconds, timed
+
+FILES = sorted((CORPUS / "variance").glob("*.sdd"))
+AUTHORS_PER_WMC = 200  # about how many of PySDD's passes the authors' variance takes
+
+
+def authors_seconds(binary: str, path: Path) -> float:
+    """By the program's own clock, which leaves out reading."""
+    command = [binary, str(path.with_suffix(".vtree")), str(path), str(path.with_suffix(".weights"))]
+    runs = [subprocess.run(command, capture_output=True, text=True, check=True).stderr for _ in range(3)]
+    return min(float(re.findall(r"([\d.]+) *ms", run)[-1]) for run in runs) / 1000
+
+
+def pysdd_seconds(path: Path) -> float:
+    """One pass, which gives the WMC and all marginals; the weights are set beforehand."""
+    from pysdd.sdd import SddManager, Vtree
+
+    manager = SddManager.from_vtree(Vtree.from_file(os.fsencode(path.with_suffix(".vtree"))))
+    counter = manager.read_sdd_file(os.fsencode(path)).wmc(log_mode=False)
+    for variable, weight in kc.load_weights(path.with_suffix(".weights")).items():
+        counter.set_literal_weight(variable, weight.positive)
+        counter.set_literal_weight(-variable, weight.negative)
+    return seconds(counter.propagate)
+
+
+def own_seconds(path: Path) -> tuple[float, float]:
+    """The first query on a loaded circuit, and a repeat. Each gets a `Weights` that no query has seen."""
+    first, repeat = [], []
+    for _ in range(5):
+        f = kc.load(path)
+        for times in (first, repeat):
+            weights = kc.load_weights(path.with_suffix(".weights"))
+            times.append(timed(lambda f=f, weights=weights: f.variance(weights))[1])
+    return min(first), min(repeat)
+
+
+def run(authors: str | None) -> Iterator[Line]:
+    first, repeat = map(sum, zip(*map(own_seconds, FILES), strict=True))
+    pysdd = sum(map(pysdd_seconds, FILES))
+    if authors:
+        peer, theirs = "authors' C++", sum(authors_seconds(authors, path) for path in FILES)
+    else:
+        peer, theirs = f"{AUTHORS_PER_WMC} PySDD passes", AUTHORS_PER_WMC * pysdd
+    yield faster("Variance of 30 SDDs, first query, plan included", first, peer, theirs, 30)
+    yield faster("The same, repeated with new weights", repeat, peer, theirs, 100)
+    yield Line(
+        "The same, beside a plain WMC", duration(repeat), f"PySDD: {duration(pysdd)}", f"{repeat / pysdd:.2g}× the time"
+    )
+
+    def process(*arguments: str) -> float:
+        return seconds(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True))
+
+    command = process("-m", "kcmap", "variance", str(CORPUS / "circuits/sdd/c432.sdd"), "--default", "0.5,0.025")
+    yield at_most(
+        "`kcmap variance c432.sdd`, the whole process", command, "`import numba`", process("-c", "import numba"), 4
+    )
