@@ -8,6 +8,9 @@
 0.054
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from kcmap.core.limits import limits
 from kcmap.core.progress import on_progress
 from kcmap.core.vtree import Vtree
@@ -30,6 +33,11 @@ from kcmap.languages.map import Tractability, tractability
 from kcmap.languages.weighted import Moments
 from kcmap.properties.report import Report
 from kcmap.properties.verdict import Verdict, Witness
+from kcmap.theory import reductions
+from kcmap.theory.verification import Verification, symbolic_weights, verify
+
+if TYPE_CHECKING:
+    from kcmap.theory import examples
 
 __version__ = "0.1.0"
 
@@ -57,6 +65,7 @@ __all__ = [
     "StDNNF",
     "Tractability",
     "Verdict",
+    "Verification",
     "Vtree",
     "Weight",
     "WeightError",
@@ -65,12 +74,24 @@ __all__ = [
     "check",
     "classify",
     "compile",
+    "examples",
     "limits",
     "load",
     "load_weights",
     "on_progress",
     "parse",
     "query",
+    "reductions",
+    "symbolic_weights",
     "tractability",
     "variables",
+    "verify",
 ]
+
+_ON_FIRST_USE = {"examples": "kcmap.theory.examples"}  # they import heavy libraries
+
+
+def __getattr__(name: str) -> object:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'kcmap' has no attribute {name!r}")
+    return import_module(_ON_FIRST_USE[name])

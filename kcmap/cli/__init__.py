@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import typer
 
 from kcmap import __version__
-from kcmap.cli import languages, queries
+from kcmap.cli import languages, queries, verify
 from kcmap.cli.output import OVER_LIMIT, exit_status, note, progress_bar
 from kcmap.errors import KCMapError, KCMapWarning
 
@@ -31,6 +31,7 @@ for command in (
     queries.covariance,
     queries.entails,
     languages.map,
+    verify.verify,
 ):
     app.command()(command)
 

@@ -72,6 +72,13 @@ def to_mpf(x: Number) -> Any:
     return mpmath.mpf(x.numerator) / x.denominator if isinstance(x, Fraction) else mpmath.mpf(x)
 
 
+def to_fraction(x: Number) -> Fraction:
+    """The exact value of any number that has no symbols."""
+    if is_mpf(x):
+        return Fraction(int(x.man) * (-1 if x < 0 else 1)) * Fraction(2) ** int(x.exp)
+    return Fraction(int(x.p), int(x.q)) if is_symbolic(x) else Fraction(x)
+
+
 def to_float(x: Number) -> Number:
     """A float, or an mpf where no float holds the value in full."""
     return float(x) if x == 0 or sys.float_info.min <= abs(x) <= sys.float_info.max else to_mpf(x)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,12 @@ class Weight:
 
     def _hold(self, *numbers: Number) -> None:
         self.numbers, self.kind = numbers, max(map(kind_of, numbers))
+
+    def mapped(self, convert: Callable[[Number], Number]) -> Weight:
+        """The same five numbers, each converted to another type."""
+        result = Weight.__new__(Weight)
+        result._hold(*map(convert, self.numbers))
+        return result
 
     positive = property(lambda self: self.numbers[0], doc="The mean of the positive literal's weight.")
     negative = property(lambda self: self.numbers[1], doc="The mean of the negative literal's weight.")

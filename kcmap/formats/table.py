@@ -39,22 +39,27 @@ class Table:
 
     def records(self, columns: Mapping[str, str] | None = None) -> Iterator[tuple[int, dict[str, str]]]:
         """Each row's non-empty cells by column. `columns` maps each allowed `column_key` to its name."""
-        names = [self._name(cell, columns) if columns and cell else cell for cell in self.header]
+        names = [self._name(k, columns) if columns and cell else cell for k, cell in enumerate(self.header)]
         if twice := next((name for name in names if name and names.count(name) > 1), None):
             raise self.source.error(self.header_line, f"there are two columns for {twice}")
         for line, cells in self.rows:
-            if _filled(cells) > _filled(names):
-                cause = f"{_filled(cells)} cells under a header of {_filled(names)}"
+            if _filled(cells) > _filled(self.header):
+                cause = f"{_filled(cells)} cells under a header of {_filled(self.header)}"
                 raise self.source.error(line, f"{cause} (a decimal comma needs quotes or semicolons)")
-            if len(cells) < _filled(names):
-                raise self.source.error(line, f"only {len(cells)} cells under a header of {_filled(names)}")
+            if len(cells) < _filled(self.header):
+                raise self.source.error(line, f"only {len(cells)} cells under a header of {_filled(self.header)}")
             if cells != self.header:
                 yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
 
-    def _name(self, cell: str, columns: Mapping[str, str]) -> str:
-        if column_key(cell) not in columns:  # ignoring a misspelt column would silently change the answer
-            raise self.source.error(self.header_line, unknown("column", cell, dict.fromkeys(columns.values())))
-        return columns[column_key(cell)]
+    def _name(self, k: int, columns: Mapping[str, str]) -> str:
+        """An unknown column of text is a remark. One of numbers may be misspelt, and change the answer."""
+        if column_key(self.header[k]) in columns:
+            return columns[column_key(self.header[k])]
+        if any(re.fullmatch(r"[-+.,/%eE]*\d[-+.,/%\deE]*", "".join(cells[k : k + 1])) for _, cells in self.rows):
+            raise self.source.error(
+                self.header_line, unknown("column", self.header[k], dict.fromkeys(columns.values()))
+            )
+        return ""
 
     def number(self, line: int, cell: str) -> Number:
         """A cell's value. A comma is a decimal point, unless it could as well separate thousands."""

@@ -55,6 +55,8 @@ def _with_header(table: Table) -> Weights:
     if "var" in map(column_key, table.header) and "variable" in map(column_key, table.header):
         table.header = ["variance" if column_key(cell) == "var" else cell for cell in table.header]
     numbered = "variable" not in (COLUMNS.get(column_key(cell)) for cell in table.header)
+    if numbered and (odd := [cell for cell in table.header if cell and column_key(cell) not in COLUMNS]):
+        raise table.source.error(table.header_line, f"no column is called 'variable'; is it {odd[0]!r}?")
     entries: dict[Variable, Weight] = {}
     for line, cells in table.records(COLUMNS):
         name = str(len(entries) + 1) if numbered else cells.pop("variable", None)

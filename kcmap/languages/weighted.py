@@ -90,7 +90,8 @@ def weights_of(operands: Sequence[Sentence], weights: AnyWeights) -> list[Weight
     """The weight of each of the operands' variables."""
     if weights is None:
         weights = own_weights(operands)
-    variables = operands[0].variables if len(operands) == 1 else union(f.variables for f in operands)
+    shown = [f.variables if f.projection is None else f.projection for f in operands]
+    variables = shown[0] if len(shown) == 1 else union(shown)
     names = {variable: name for f in operands for variable, name in f._document.names.items()}
     return (weights if isinstance(weights, Weights) else Weights(weights)).of(variables, names)
 

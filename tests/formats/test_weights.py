@@ -16,6 +16,7 @@ EXPECTED = kc.Weights({1: kc.Probability(0.25, 0.01), 2: kc.Probability(0.5)})
         "My weights\n0.25, 0.75, 0.01, 0.01, -0.01\n0.5, 0.5, 0, 0, 0\n",
         "Weights, second try\n\nVariable;Probability;Variance;\r\n1;25%;0,01;\r\n;;;\r\n2;0,5;0;\r\n".encode("utf-16"),
         '\ufeffP\tVariance\tName\n0.25\t1e-2\t1.0\n"0.5"\t0\t2\n',
+        "variable,p,variance,source\n1,0.25,0.01,lab 3\n2,0.5,,guess\n",
         "p  variance\n0.25  0.01\n0.5   0\n",
     ],
 )
