@@ -35,6 +35,7 @@ from kcmap.properties.report import Report
 from kcmap.properties.verdict import Verdict, Witness
 from kcmap.theory import reductions
 from kcmap.theory.verification import Verification, symbolic_weights, verify
+from kcmap.views.drawing import Drawing
 
 if TYPE_CHECKING:
     from kcmap.theory import examples
@@ -52,6 +53,7 @@ __all__ = [
     "SDD",
     "Beta",
     "DecisionDNNF",
+    "Drawing",
     "FormatError",
     "IntractableQueryError",
     "KCMapError",

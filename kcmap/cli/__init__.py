@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import typer
 
 from kcmap import __version__
-from kcmap.cli import languages, queries, verify
+from kcmap.cli import files, languages, queries, verify
 from kcmap.cli.output import OVER_LIMIT, exit_status, note, progress_bar
 from kcmap.errors import KCMapError, KCMapWarning
 
@@ -30,6 +30,9 @@ for command in (
     queries.variance,
     queries.covariance,
     queries.entails,
+    files.compile,
+    files.convert,
+    files.draw,
     languages.map,
     verify.verify,
 ):

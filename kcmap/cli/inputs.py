@@ -15,6 +15,7 @@ from kcmap.cli.output import note
 from kcmap.core.circuit import union
 from kcmap.core.numbers import parse_number
 from kcmap.errors import WeightError, some, unknown
+from kcmap.formats import registry
 from kcmap.formats.document import Document
 from kcmap.formats.registry import FORMATS, read_vtree
 from kcmap.formats.table import column_key
@@ -38,6 +39,9 @@ Variables = Annotated[
 Format = Annotated[
     str | None,
     typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}; by default told by content."),
+]
+Root = Annotated[
+    int, typer.Option("--root", metavar="K", help="Which root of a DDDMP file, from 0.", show_default=False)
 ]
 Trust = Annotated[bool, typer.Option("--trust", help="Skip the checks, and take a .nnf for a d-DNNF.")]
 Force = Annotated[bool, typer.Option("--force", help="Answer an intractable query too, at possibly exponential cost.")]
@@ -78,6 +82,8 @@ class Opener:
     format: str | None = None
     trust: bool = False
     timeout: float | None = None
+    root: int = 0
+    exact: bool = False
 
     def document(self, argument: str) -> Document:
         """The content as it is written: unchecked and uncompiled."""
@@ -87,9 +93,10 @@ class Opener:
             circuit = kc.parse(argument).circuit
             circuit = circuit.over(union([variable_names(variables or ()), circuit.variables]))
             return Document(circuit, "formula", None if self.vtree is None else read_vtree(self.vtree))
-        document = loading.read(argument, vtree=self.vtree, variables=variables, format=self.format)
+        document = registry.read(argument, self.format, self.vtree, self.root, self.exact)
+        document = loading.over_variables(document, variables, argument)
         for text in document.notes:
-            note(f"{text} (--variables sets it)")
+            note(text)
         return document
 
     def for_query(self, operation: str, arguments: Sequence[str], force: bool, *, by_sat: bool = False) -> list[kc.NNF]:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kcmap.cli.inputs import AsJson, Files, Format, Opener, Variables, VtreeFile
+from kcmap.cli.inputs import AsJson, Files, Format, Opener, Root, Variables, VtreeFile
 from kcmap.cli.output import NO, OVER_LIMIT, Result, for_each, json_text, say, show_table
 from kcmap.errors import KCMapError
 from kcmap.languages.map import (
@@ -39,6 +39,7 @@ def check(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     as_json: AsJson = False,
 ) -> None:
     """Say which languages a circuit is in, with the evidence.
@@ -48,7 +49,7 @@ def check(
       kcmap check examples/unstructured.nnf
       kcmap check examples/pumps.sdd --language d-DNNF
     """
-    opener, asked = Opener(vtree, variables, format), None if language is None else language_named(language)
+    opener, asked = Opener(vtree, variables, format, root=root), None if language is None else language_named(language)
     statuses = [0]
 
     def answer(file: str) -> Result:

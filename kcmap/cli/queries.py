@@ -16,6 +16,7 @@ from kcmap.cli.inputs import (
     Format,
     Opener,
     Other,
+    Root,
     Timeout,
     Trust,
     Variables,
@@ -35,6 +36,7 @@ def count(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -46,7 +48,7 @@ def count(
     Example:
       kcmap count examples/pumps.sdd
     """
-    opener = Opener(vtree, variables, format, trust, timeout)
+    opener = Opener(vtree, variables, format, trust, timeout, root)
     for_each(files, lambda file: {"count": opener.for_query("CT", [file], force)[0].count()}, as_json)
 
 
@@ -58,6 +60,7 @@ def wmc(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -70,7 +73,10 @@ def wmc(
       kcmap wmc examples/pumps.sdd --weights examples/pumps.csv
       kcmap wmc "a & b | c" --default 1/3
     """
-    opener, source = Opener(vtree, variables, format, trust, timeout), WeightSource(weights, default, exact)
+    opener, source = (
+        Opener(vtree, variables, format, trust, timeout, root, exact),
+        WeightSource(weights, default, exact),
+    )
 
     def answer(file: str) -> Result:
         [f] = opener.for_query("WMC", [file], force)
@@ -88,6 +94,7 @@ def variance(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -100,7 +107,10 @@ def variance(
       kcmap variance examples/pumps.sdd --weights examples/pumps.csv
       kcmap variance "a & b | c" --default p=0.7,variance=0.01
     """
-    opener, source = Opener(vtree, variables, format, trust, timeout), WeightSource(weights, default, exact)
+    opener, source = (
+        Opener(vtree, variables, format, trust, timeout, root, exact),
+        WeightSource(weights, default, exact),
+    )
 
     def answer(file: str) -> Result:
         [f] = opener.for_query("VC", [file], force)
@@ -120,6 +130,7 @@ def covariance(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -134,7 +145,7 @@ def covariance(
       kcmap covariance "a & b" "b | c" --default alpha=8,beta=2
     """
     source = WeightSource(weights, default, exact)
-    f, g = Opener(vtree, variables, format, trust, timeout).for_query("CVC", [file, other], force)
+    f, g = Opener(vtree, variables, format, trust, timeout, root, exact).for_query("CVC", [file, other], force)
     show({"covariance": f.covariance(g, source.for_circuits([f, g]), method=method)}, as_json)
 
 
@@ -144,6 +155,7 @@ def entails(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -157,7 +169,7 @@ def entails(
     Example:
       kcmap entails "a & b" "a | c"
     """
-    f, g = Opener(vtree, variables, format, trust, timeout).for_query("SE", [file, other], force, by_sat=True)
+    f, g = Opener(vtree, variables, format, trust, timeout, root).for_query("SE", [file, other], force, by_sat=True)
     model = f.counter_model(g, force=force)
     if as_json:
         show({"entails": model is None, "counter_model": model}, as_json)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import kcmap as kc
-from kcmap.cli.inputs import AsJson, Force, Format, Opener, Timeout, Trust, Variables, VtreeFile
+from kcmap.cli.inputs import AsJson, Force, Format, Opener, Root, Timeout, Trust, Variables, VtreeFile
 from kcmap.cli.output import NO, json_text, say
 from kcmap.errors import KCMapError
 
@@ -28,6 +28,7 @@ def verify(
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
+    root: Root = 0,
     trust: Trust = False,
     force: Force = False,
     timeout: Timeout = None,
@@ -49,7 +50,7 @@ def verify(
         raise KCMapError("give a circuit or formula (two for a covariance) and --claim; or nothing, to check the paper")
     else:
         operation = "CVC" if len(files) == 2 else "WMC" if (query or "").lower() in ("wmc", "mean") else "VC"
-        circuits = Opener(vtree, variables, format, trust, timeout).for_query(operation, files, force)
+        circuits = Opener(vtree, variables, format, trust, timeout, root).for_query(operation, files, force)
         result = kc.verify(circuits, query or operation, claim, symbols)
         point = result.counterexample and {symbol: str(value) for symbol, value in result.counterexample.items()}
         fields = {

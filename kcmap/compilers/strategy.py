@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from kcmap.compilers.elimination import min_fill
 from kcmap.core.builder import Builder
-from kcmap.core.circuit import Circuit, Variable
+from kcmap.core.circuit import Circuit, Variable, natural_order
 from kcmap.core.gates import AND, OR, Gates
 from kcmap.core.vtree import Vtree, join_balanced
 from kcmap.engine.flat import parts_of
@@ -35,7 +34,7 @@ def choose_vtree(circuits: Sequence[Circuit], tick: Callable[[float], None]) -> 
     """For circuits over the same variables. Each variable stands above those eliminated into it."""
     variables = circuits[0].variables
     if len(variables) <= FEW_VARIABLES:
-        return Vtree.right_linear(sorted(variables, key=_natural))
+        return Vtree.right_linear(natural_order(variables))
     size, cliques = len(variables), list[Sequence[int]]()
     for circuit in circuits:
         if (outer := _flat_kind(circuit)) is not None:
@@ -55,10 +54,6 @@ def choose_vtree(circuits: Sequence[Circuit], tick: Callable[[float], None]) -> 
         steps.append(step)
         tick(len(steps) / size)
     return _from_elimination(variables, steps)
-
-
-def _natural(variable: Variable) -> list[str]:
-    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", str(variable))]
 
 
 def _from_elimination(variables: Sequence[Variable], steps: list[tuple[int, set[int]]]) -> Vtree:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
@@ -72,6 +73,11 @@ class Circuit:
     def label(self, node: int) -> int:
         return int(self.labels[node])
 
+    def child_label(self, node: int, child: int) -> int:
+        """An arc or an element has no number of its own, and goes by its target's or its prime's."""
+        is_implicit = self.labels[child] == self.labels[node] and self.gates.children_of(child)
+        return self.label(self.gates.children_of(child)[0] if is_implicit else child)
+
     def variable(self, literal: int) -> Variable:
         return self.variables[abs(literal) - 1]
 
@@ -124,6 +130,13 @@ class Circuit:
 
 def union(variable_sets: Iterable[Iterable[Variable]]) -> tuple[Variable, ...]:
     return tuple(dict.fromkeys(chain.from_iterable(variable_sets)))
+
+
+def natural_order(variables: Iterable[Variable]) -> list[Variable]:
+    """By name, with x2 before x10."""
+    return sorted(
+        variables, key=lambda x: [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(x))]
+    )
 
 
 def combine(kind: int, circuits: Sequence[Circuit]) -> Circuit:

@@ -9,6 +9,7 @@ import numpy as np
 
 from kcmap.core.circuit import Circuit, Variable
 from kcmap.core.gates import AND, LITERAL, OR, Gates, starts
+from kcmap.core.jit import Array
 
 Part = tuple[int, ...]
 """A clause or a term."""
@@ -47,8 +48,13 @@ def distribute(first: Sequence[Part], second: Sequence[Part]) -> list[Part]:
 
 
 def from_parts(parts: Sequence[Sequence[int]], outer: int, variables: Iterable[Variable]) -> Circuit:
-    literals, children = np.unique(np.fromiter(chain.from_iterable(parts), np.int64), return_inverse=True)
-    nothing = np.zeros(len(literals), np.int64)
-    gates = Gates.of(nothing + LITERAL, literals, starts(nothing), [])
-    gates = gates.with_gates(AND + OR - outer, np.array([len(part) for part in parts], np.int64), children)
-    return Circuit(gates.with_gates(outer, np.array([len(parts)]), len(literals) + np.arange(len(parts))), variables)
+    lengths = np.array([len(part) for part in parts], np.int64)
+    return from_literals(np.fromiter(chain.from_iterable(parts), np.int64), lengths, outer, variables)
+
+
+def from_literals(literals: Array, lengths: Array, outer: int, variables: Iterable[Variable]) -> Circuit:
+    """Part i has the next `lengths[i]` literals."""
+    leaves, children = np.unique(literals, return_inverse=True)
+    nothing = np.zeros(len(leaves), np.int64)
+    gates = Gates.of(nothing + LITERAL, leaves, starts(nothing), []).with_gates(AND + OR - outer, lengths, children)
+    return Circuit(gates.with_gates(outer, np.array([len(lengths)]), len(leaves) + np.arange(len(lengths))), variables)

@@ -9,6 +9,7 @@ from kcmap.core.gates import AND, LITERAL, OR, Gates, starts
 from kcmap.formats.document import Document
 from kcmap.formats.records import Records, header
 from kcmap.formats.text import Source
+from kcmap.properties.decision import decision_variables
 
 _USAGE = {"L": "<literal>", "A": "<k> <k children>", "O": "<decision variable> <k> <k children>"}
 
@@ -37,3 +38,18 @@ def read(source: Source) -> Document:
         lost = len(kind) > 1 and circuit.labels[-2:][0] != len(kind) - 2
         records.require_whole_end(orphans=lost)
     return Document(circuit)
+
+
+def write(circuit: Circuit) -> str:
+    """The variables must be 1..n."""
+    kinds, literals, start, children = (array.tolist() for array in circuit.gates)
+    lines = [f"nnf {len(kinds)} {len(children)} {len(circuit.variables)}"]
+    for node, decided in enumerate(decision_variables(circuit).tolist()):
+        family = children[start[node] : start[node + 1]]
+        head = (
+            f"L {literals[node]}"
+            if literals[node]
+            else f"{'A' if kinds[node] == AND else f'O {decided}'} {len(family)}"
+        )
+        lines.append(" ".join([head, *map(str, family)]))
+    return "\n".join([*lines, ""])

@@ -54,7 +54,7 @@ def read(source: Source) -> Document:
     literals = on_arcs[segments(starts(count)[kept], count[kept])]
     circuit = _circuit(kind[order], ids[order], fanout[order], position[child[kept]], count[kept], literals, n)
     note = f"{source.name}: a d4 file does not say how many variables it has; taking the largest, {n}"
-    return Document(circuit, notes=(note,))
+    return Document(circuit, notes=(f"{note} (--variables sets it)",), declares_variables=False)
 
 
 def _circuit(kind: Array, ids: Array, fanout: Array, child: Array, count: Array, literals: Array, n: int) -> Circuit:
@@ -71,8 +71,8 @@ def _circuit(kind: Array, ids: Array, fanout: Array, child: Array, count: Array,
     arity[ands], arity[node], literal[: len(used)] = count[labelled] + 1, fanout, used - n
     start, target = starts(arity), node[child]
     children = np.empty(start[-1], np.int64)
-    children[segments(start[ands], count[labelled])] = leaf[literals + n]
-    children[start[ands + 1] - 1] = target[labelled]
+    children[start[ands]] = target[labelled]
+    children[segments(start[ands] + 1, count[labelled])] = leaf[literals + n]
     target[labelled] = ands
     children[segments(start[node], fanout)] = target
     labels = np.append(np.zeros(len(used), np.int64), np.repeat(ids, extra + 1))
@@ -98,3 +98,33 @@ def _children_first(start: Array, child: Array, root: int) -> tuple[Array, int]:
         if not is_open[below]:
             stack[depth], is_open[below], depth = below, True, depth + 1
     return order[:count], -1
+
+
+def write(circuit: Circuit) -> str:
+    """The variables must be 1..n. As in d4's own files, only an OR's arcs carry literals, and the root's is last."""
+    kinds, literals, start, children = (array.tolist() for array in circuit.gates)
+    declarations, arcs = ["o 1 0", "t 2 0"], list[str]()
+    number: dict[int, int] = {}
+
+    def arc_to(node: int) -> list[int]:
+        """The target and the literals of an OR's arc, which takes in an AND's literals if it can."""
+        family = children[start[node] : start[node + 1]] if kinds[node] == AND else [node]
+        gates = [child for child in family if not literals[child]]
+        if len(gates) > 1:
+            return [declared(node)]
+        return [declared(gates[0]) if gates else 2, *(literals[child] for child in family if literals[child])]
+
+    def declared(node: int) -> int:
+        if node not in number:
+            is_constant = start[node] == start[node + 1] and not literals[node]
+            number[node] = len(declarations) + 1
+            declarations.append(f"{('tf' if is_constant else 'ao')[kinds[node] != AND]} {number[node]} 0")
+        return number[node]
+
+    root_arc = " ".join(map(str, [1, *arc_to(circuit.root), 0]))
+    for node in range(circuit.root, -1, -1):
+        if node in number:
+            family = [node] if literals[node] else children[start[node] : start[node + 1]]
+            targets = [[declared(child)] if kinds[node] == AND else arc_to(child) for child in family]
+            arcs += [" ".join(map(str, [number[node], *target, 0])) for target in reversed(targets)]
+    return "\n".join([*declarations, *reversed(arcs), root_arc, ""])

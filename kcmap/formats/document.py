@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from kcmap.core.circuit import Circuit, Variable
 from kcmap.core.vtree import Vtree
@@ -23,3 +24,38 @@ class Document:
     names: Mapping[Variable, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     """What the reader had to assume, for the command to pass on."""
+    declares_variables: bool = True
+    """False if the variables are only the reader's guess."""
+
+    def renamed(self, new: Mapping[Variable, Variable]) -> Document:
+        """Over the variables `new.values()`; `new` has every variable that a leaf mentions."""
+        circuit, weights = self.circuit.over(list(new)), self.weights
+        if weights is not None:
+            listed = {new[x]: weights[key] for x in new for key in (self.names.get(x, x), x) if key in weights}
+            weights = Weights(listed, default=weights.default)
+        return replace(
+            self,
+            circuit=Circuit(circuit.gates, new.values(), circuit.labels),
+            vtree=None
+            if self.vtree is None
+            else (kept := self.vtree.restricted(new)).renamed(new[x] for x in kept.variables),
+            weights=weights,
+            projection=None if self.projection is None else tuple(new[x] for x in self.projection),
+            names={new[x]: name for x, name in self.names.items() if x in new},
+            declares_variables=True,
+        )
+
+    def numbering(self) -> dict[Variable, int]:
+        """1..n for the variables: in order of size if they are numbers, and otherwise as they stand."""
+        variables: Any = self.circuit.variables
+        return {
+            x: i
+            for i, x in enumerate(sorted(variables) if all(isinstance(x, int) for x in variables) else variables, 1)
+        }
+
+    def numbered(self) -> Document:
+        """Over 1..n, as files and other libraries need. Other variables' names go into `names`."""
+        number = self.numbering()
+        result = self.renamed(number)
+        names: dict[Variable, str] = {i: " ".join(str(x).split()) for x, i in number.items() if not isinstance(x, int)}
+        return replace(result, names={**names, **result.names})

@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from kcmap.core.circuit import union
+from kcmap.core.circuit import natural_order
 from kcmap.core.vtree import Vtree
 from kcmap.errors import FormatError, some, unknown
-from kcmap.formats import c2d, d4, sdd, text
+from kcmap.formats import c2d, d4, dddmp, dimacs, sdd, text
 from kcmap.formats import vtree as vtree_format
 from kcmap.formats.document import Document
 from kcmap.formats.records import first_line
 from kcmap.formats.text import PathLike, Source
 
-_READERS = {"c2d": c2d.read, "d4": d4.read}
-FORMATS = (*_READERS, "sdd")
-_FIRST_WORD = {"nnf": "c2d", "sdd": "sdd", **dict.fromkeys("oatf", "d4")}
+FORMATS = ("c2d", "d4", "sdd", "cnf", "dddmp")
+_OTHER_NAMES = {"nnf": "c2d", "dimacs": "cnf", "cachet": "cachet", "minic2d": "minic2d"}
+_FIRST_WORD = {"nnf": "c2d", "sdd": "sdd", "p": "cnf", "w": "cnf", ".ver": "dddmp", **dict.fromkeys("oatf", "d4")}
 
 
 def detect(source: Source) -> str:
@@ -28,29 +28,41 @@ def detect(source: Source) -> str:
     return _FIRST_WORD[words[0].lower()]
 
 
-def read(path: PathLike, format: str | None = None, vtree: Vtree | PathLike | None = None) -> Document:
+def read(
+    path: PathLike, format: str | None = None, vtree: Vtree | PathLike | None = None, root: int = 0, exact: bool = False
+) -> Document:
+    """`root` picks among a DDDMP file's roots, and `exact` reads a CNF's decimals as fractions."""
     source = text.read(path)
     format = detect(source) if format is None else format_named(format)
+    if root and format != "dddmp":
+        raise source.error(None, f"a {format} file has only one root")
     if format == "sdd" and vtree is None:
         vtree = _vtree_beside(path)
     tree = None if vtree is None else read_vtree(vtree)
     is_numbered = tree is not None and all(isinstance(x, int) for x in tree.variables)
-    document = sdd.read(source, tree if is_numbered else None) if format == "sdd" else _READERS[format](source)
+    readers = {
+        "c2d": lambda: c2d.read(source),
+        "d4": lambda: d4.read(source),
+        "sdd": lambda: sdd.read(source, tree if is_numbered else None),
+        "dddmp": lambda: dddmp.read(source, root),
+    }
+    document = readers[format]() if format in readers else dimacs.read(source, exact)
     if tree is None:
         return document
-    if is_numbered and document.notes:  # the vtree says what the file could not
-        variables = sorted(union([document.circuit.variables, tree.variables]))  # type: ignore[type-var]
-        document = replace(document, circuit=document.circuit.over(variables), notes=())
-    mentioned = (x for x, used in zip(document.circuit.variables, document.circuit.mentioned, strict=True) if used)
+    circuit = document.circuit
+    mentioned = (x for x, used in zip(circuit.variables, circuit.mentioned, strict=True) if used)
     if is_numbered and (missing := [x for x in mentioned if x not in tree.leaf]):
         raise source.error(None, f"the vtree has no leaf for variable {some(missing)}")
+    if is_numbered and not document.declares_variables:  # the vtree says what the file could not
+        document = replace(document, circuit=circuit.over(natural_order(tree.variables)), notes=())
     return replace(document, vtree=tree)
 
 
 def format_named(name: str) -> str:
-    if name.lower() not in FORMATS:
-        raise FormatError(unknown("format", name, FORMATS))
-    return name.lower()
+    known = {format: format for format in FORMATS} | _OTHER_NAMES
+    if str(name).lower() not in known:
+        raise FormatError(unknown("format", name, known))
+    return known[name.lower()]
 
 
 def read_vtree(vtree: Vtree | PathLike) -> Vtree:

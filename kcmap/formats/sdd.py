@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from kcmap.core.builder import FALSE, TRUE
 from kcmap.core.circuit import Circuit
-from kcmap.core.gates import AND, LITERAL, OR, Gates, segments, starts
+from kcmap.core.gates import AND, LITERAL, OR, Gates, prune, segments, starts
 from kcmap.core.limits import limits
 from kcmap.core.vtree import Vtree
+from kcmap.engine.diagrams import Diagrams
 from kcmap.formats.document import Document
 from kcmap.formats.records import Records, header
 from kcmap.formats.text import Source
+from kcmap.formats.vtree import positions
 
 _USAGE = {"F": "<id>", "T": "<id>", "L": "<id> <vtree id> <literal>", "D": "<id> <vtree id> <k> <k pairs of ids>"}
 
@@ -48,4 +51,23 @@ def read(source: Source, vtree: Vtree | None) -> Document:
     gates = Gates.of(kinds, literals, start, children)
     circuit = Circuit.rooted(gates, node[-1], variables.tolist(), np.repeat(ids, size + 1))
     records.require_whole_end(orphans=len(circuit) < len(kinds))
-    return Document(circuit, "SDD", vtree)
+    return Document(circuit, "SDD", vtree, declares_variables=vtree is not None)
+
+
+def write(circuit: Circuit, vtree: Vtree) -> str:
+    """For an SDD on this vtree, over the variables 1..n."""
+    diagrams, position = Diagrams(circuit.variables, vtree), positions(vtree).tolist()
+    root = diagrams.add(circuit)
+    reached = prune(diagrams.builder.gates(), np.array([root])).origin.tolist()
+    nodes = [node for node in reached if node in diagrams.home or node in (TRUE, FALSE)]
+    number = {node: len(nodes) - 1 - i for i, node in enumerate(nodes)}  # the library's root is node 0
+    lines = [f"sdd {len(nodes)}"]
+    for node in nodes:
+        if node in (TRUE, FALSE):
+            lines.append(f"{'T' if node == TRUE else 'F'} {number[node]}")
+        elif elements := diagrams.elements.get(node):
+            pairs = " ".join(f"{number[prime]} {number[sub]}" for prime, sub in elements)
+            lines.append(f"D {number[node]} {position[diagrams.home[node]]} {len(elements)} {pairs}")
+        else:
+            lines.append(f"L {number[node]} {position[diagrams.home[node]]} {diagrams.builder.nodes[node][1]}")
+    return "\n".join([*lines, ""])

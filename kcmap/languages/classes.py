@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from kcmap.core.circuit import Circuit
 from kcmap.core.gates import OR
 from kcmap.engine.flat import from_parts, parts_of
+from kcmap.languages.exports import Exports
 from kcmap.languages.transformations import Transformations
 from kcmap.languages.weighted import Weighted
 from kcmap.properties.flat import flat
 
 
-class NNF(Weighted, Transformations, language="NNF"):
+class NNF(Weighted, Transformations, Exports, language="NNF"):
     """Negation normal form: any circuit of ANDs and ORs over literals.
 
     Every query and transformation is a method of every language; the class decides whether it runs.
@@ -43,11 +46,13 @@ class StDNNF(DNNF, language="st-DNNF"):
 
 
 class DNF(StDNNF, language="DNF"):
-    """A disjunction of terms. Entering it flattens nested gates and drops contradictory terms."""
+    """A disjunction of terms. If need be, entering it flattens nested gates and drops contradictory terms."""
 
     @classmethod
-    def _rewritten(cls, circuit: Circuit) -> Circuit:
-        return from_parts(parts_of(circuit, OR), OR, circuit.variables) if flat(circuit, OR) else circuit
+    def _forms(cls, circuit: Circuit) -> Iterator[Circuit]:
+        yield circuit
+        if flat(circuit, OR):
+            yield from_parts(parts_of(circuit, OR), OR, circuit.variables)
 
 
 class StDDNNF(DDNNF, StDNNF, language="st-d-DNNF"):

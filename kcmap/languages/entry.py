@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from numbers import Integral
 from typing import Any, overload
 
 from kcmap.core import formula
 from kcmap.core.circuit import Variable
+from kcmap.core.limits import limits
 from kcmap.core.parser import parse_formula
 from kcmap.core.vtree import Vtree
+from kcmap.core.weights import variable_of
 from kcmap.errors import KCMapError
 from kcmap.formats.registry import read_vtree
 from kcmap.formats.text import PathLike
@@ -33,9 +36,10 @@ def variables(names: str | int | Iterable[Variable]) -> tuple[NNF, ...]:
 
 
 def variable_names(names: str | int | Iterable[Variable]) -> tuple[Variable, ...]:
-    if isinstance(names, int):
-        return tuple(range(1, names + 1))
-    return tuple(re.findall(r"[^\s,]+", names) if isinstance(names, str) else names)
+    if isinstance(names, Integral):
+        limits.require("variables", int(names), "the circuit")
+        return tuple(range(1, int(names) + 1))
+    return tuple(re.findall(r"[^\s,]+", names) if isinstance(names, str) else map(variable_of, names))  # type: ignore[arg-type]
 
 
 def parse(text: str) -> NNF:
@@ -78,8 +82,7 @@ def classify(f: Any, *, vtree: Vtree | PathLike | None = None) -> NNF:
 def in_class(f: NNF, language: str, report: Report) -> NNF:
     """For a language that the report proves."""
     cls = CLASSES[language]
-    document = replace(f._document, circuit=cls._rewritten(f.circuit), vtree=report.vtree if cls._has_vtree() else None)
-    return cls._of(document, report)
+    return cls._of(replace(f._document, vtree=report.vtree if cls._has_vtree() else None), report)
 
 
 @overload

@@ -5,11 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
-from kcmap.core.circuit import Circuit, Variable
-from kcmap.core.limits import limits
+from kcmap.core.circuit import Variable
 from kcmap.core.vtree import Vtree
-from kcmap.core.weights import Weights
 from kcmap.errors import FormatError, KCMapWarning, PropertyError, some
 from kcmap.formats import registry
 from kcmap.formats.document import Document
@@ -29,15 +28,19 @@ def load(
     language: str | type | None = None,
     format: str | None = None,
     trust: bool = False,
+    root: int = 0,
+    exact: bool = False,
 ) -> NNF:
     """Read a circuit file ("-" is standard input), check it, and return it in the class that answers most.
 
     A .sdd finds the .vtree beside it. `variables` is n, meaning 1..n, or the names of 1..n. With
     `language`, the circuit must be in it, or `PropertyError` is raised. `trust` believes `language`, or
     else the format (a .nnf is then a d-DNNF). Raises `FormatError` with the file, line and cause.
-    The cost is that of `check`.
+    `root` picks among a DDDMP file's roots, and `exact` reads a CNF's weights as fractions. The cost is
+    that of `check`.
     """
-    return admitted(read(path, vtree=vtree, variables=variables, format=format), str(path), language, trust)
+    document = over_variables(registry.read(path, format, vtree, root, exact), variables, str(path))
+    return admitted(document, str(path), language, trust)
 
 
 def admitted(document: Document, name: str, language: str | type | None = None, trust: bool = False) -> NNF:
@@ -50,7 +53,11 @@ def admitted(document: Document, name: str, language: str | type | None = None, 
         outcome = "using one that it does respect" if report.structured else "nor does it respect any other"
         warnings.warn(f"{misfit}; {outcome}", KCMapWarning, stacklevel=3)
     if language is None and not trust:
-        earned = claimed if claimed is not None and report.obstacle(claimed) is None else next(report.each_language())
+        earned = (
+            claimed
+            if claimed and claimed in CLASSES and report.obstacle(claimed) is None
+            else next(report.each_language())
+        )
         return in_class(f, earned, report)
     believed = claimed or ("d-DNNF" if document.vtree is None or not report.structured else "st-d-DNNF")
     try:
@@ -59,39 +66,19 @@ def admitted(document: Document, name: str, language: str | type | None = None, 
         raise PropertyError(f"{name}: {error}", error.witness) from None
 
 
-def read(
-    path: PathLike,
-    *,
-    vtree: Vtree | PathLike | None = None,
-    variables: int | str | Iterable[Variable] | None = None,
-    format: str | None = None,
-) -> Document:
-    """The file's content, unchecked, over the variables that the caller names."""
-    document = registry.read(path, format, vtree)
+def over_variables(document: Document, variables: int | str | Iterable[Variable] | None, name: str) -> Document:
+    """A file's content over the variables that the caller gives: numbers, or the names of 1..n."""
     if variables is None:
         return document
-    if isinstance(variables, int):
-        limits.require("variables", variables, str(path))
-    names = variable_names(variables)
-    if len(set(names)) < len(names):
-        raise FormatError(f"{path}: the variables' names must differ from each other")
-    circuit = document.circuit
-    is_numbered = all(isinstance(name, int) for name in names) or not all(isinstance(x, int) for x in circuit.variables)
-    new: dict[Variable, Variable] = {x: x for x in names} if is_numbered else dict(enumerate(names, 1))
-    # A file that declares its variables needs them all; one that does not has only those it mentions.
-    needed = [x for x, used in zip(circuit.variables, circuit.mentioned, strict=True) if used or not document.notes]
+    given, circuit = variable_names(variables), document.circuit
+    if len(set(given)) < len(given):
+        raise FormatError(f"{name}: the variables' names must differ from each other")
+    new: dict[Variable, Variable] = {x: x for x in given}
+    if not all(isinstance(x, int) for x in given):
+        new = dict(enumerate(given, 1))
+    needed = circuit.variables if document.declares_variables else compress(circuit.variables, circuit.mentioned)
     if missing := [x for x in needed if x not in new]:
-        raise FormatError(f"{path}: {len(names):,} variables were given, but the file also has {some(missing)}")
-    circuit = circuit.over(list(new))
-    tree, weights, shown = document.vtree, document.weights, document.projection
-    if tree is not None and set(tree.variables) <= set(new):  # otherwise it is in the new names already
-        tree = tree.renamed(new[x] for x in tree.variables)
-    return replace(
-        document,
-        circuit=Circuit(circuit.gates, names, circuit.labels),
-        vtree=tree,
-        weights=weights and Weights({new[x]: weight for x, weight in weights.items()}, default=weights.default),
-        projection=None if shown is None else tuple(new[x] for x in shown),
-        names={new[x]: name for x, name in document.names.items()},
-        notes=(),
-    )
+        raise FormatError(f"{name}: {len(given):,} variables were given, but the file also has {some(missing)}")
+    result = replace(document.renamed(new), notes=document.notes if document.declares_variables else ())
+    is_named = document.vtree is not None and not all(isinstance(x, int) for x in document.vtree.variables)
+    return replace(result, vtree=document.vtree) if is_named else result

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -13,6 +13,7 @@ from kcmap.core.vtree import Vtree
 from kcmap.core.weights import Weights, variable_of
 from kcmap.errors import KCMapError, PropertyError, unknown
 from kcmap.formats.document import Document
+from kcmap.formats.interop import document_of
 from kcmap.properties.report import ADJECTIVES, REQUIRES, Report
 
 CLASSES: dict[str, Any] = {}
@@ -45,20 +46,21 @@ class Sentence:
             raise PropertyError(
                 f"a projected CNF must be compiled to enter {self.language}: its clauses are not its meaning"
             )
-        document = replace(f._document, circuit=self._rewritten(f.circuit))
-        for candidate in dict.fromkeys([vtree] if vtree is not None else [f.vtree, None]):
-            report = Report(document.circuit, candidate)
-            obstacle = report.obstacle(self.language, trust=trust)
-            if obstacle is None:
-                self._document = replace(document, vtree=report.vtree if self._has_vtree() else None)
-                return
+        obstacle = None
+        for circuit in self._forms(f.circuit):
+            for candidate in dict.fromkeys([vtree] if vtree is not None else [f.vtree, None]):
+                report = Report(circuit, candidate)
+                if (obstacle := report.obstacle(self.language, trust=trust)) is None:
+                    found = report.vtree if self._has_vtree() else None
+                    self._document = replace(f._document, circuit=circuit, vtree=found)
+                    return
         assert obstacle is not None
         raise not_in(self.language, *obstacle)
 
     @classmethod
-    def _rewritten(cls, circuit: Circuit) -> Circuit:
-        """A simple rewriting that the language allows before it is checked."""
-        return circuit
+    def _forms(cls, circuit: Circuit) -> Iterator[Circuit]:
+        """The circuit as written, and then any simple rewriting that the language allows."""
+        yield circuit
 
     @classmethod
     def _has_vtree(cls) -> bool:
@@ -76,9 +78,11 @@ class Sentence:
 
     @classmethod
     def _coerce(cls, f: Any) -> Any:
-        if not isinstance(f, Sentence):
-            raise KCMapError(f"expected a circuit, not a {type(f).__name__}")
-        return f
+        """A circuit as it is, and a formula's text or another library's object as a circuit."""
+        if isinstance(f, Sentence):
+            return f
+        document = document_of(f)
+        return CLASSES[document.language or "NNF"]._of(document)
 
     @cached_property
     def _document(self) -> Document:
@@ -160,7 +164,11 @@ class Sentence:
         raise TypeError("a circuit has no truth value: combine circuits with & | ~, or ask is_satisfiable()")
 
     def __repr__(self) -> str:
-        return f"<{self.language}: {len(self.variables):,} variables, {len(self.circuit):,} nodes, {self.size:,} edges>"
+        counts = (("variable", len(self.variables)), ("node", len(self.circuit)), ("edge", self.size))
+        parts = [f"{n:,} {what}{'s' * (n != 1)}" for what, n in counts]
+        if self.projection is not None:
+            parts.append(f"projected on {len(self.projection):,}")
+        return f"<{self.language}: {', '.join(parts + ['weighted'] * (self.weights is not None))}>"
 
 
 def not_in(language: str, name: str, verdict: Any) -> PropertyError:

@@ -18,7 +18,12 @@ from kcmap.properties.verdict import Verdict, WrongShape
 def other_ors(circuit: Circuit) -> Array:
     """The ORs of the tidied circuit that do not have the form (x ∧ α) ∨ (¬x ∧ β)."""
     gates = circuit.tidied.gates
-    return np.flatnonzero((gates.kind == OR) & (gates.arity > 0) & ~_decides(gates, len(circuit.variables)))
+    return np.flatnonzero((gates.kind == OR) & (gates.arity > 0) & (decision_variables(circuit.tidied) == 0))
+
+
+def decision_variables(circuit: Circuit) -> Array:
+    """For each OR of two children with opposed literals among their conjuncts, that variable; otherwise 0."""
+    return _decides(circuit.gates, len(circuit.variables))
 
 
 def decision(circuit: Circuit, others: Array) -> Verdict:
@@ -41,7 +46,7 @@ def bdd_shaped(circuit: Circuit) -> Verdict:
 def _decides(gates: Gates, variables: int) -> Array:
     """Search both children's conjuncts at once, breadth first, for opposed literals."""
     size = len(gates.kind)
-    decides = np.zeros(size, np.bool_)
+    decides = np.zeros(size, np.int64)
     node_seen, literal_seen = np.zeros((2, size), np.int64), np.zeros((2, 2 * variables + 1), np.int64)
     queue = np.empty(2 * size, np.int64)  # 2·node + side
     for gate in range(size):
@@ -55,7 +60,7 @@ def _decides(gates: Gates, variables: int) -> Array:
             head += 1
             if gates.kind[node] == LITERAL:
                 literal_seen[side, gates.literal[node]] = gate
-                decides[gate] = literal_seen[1 - side, -gates.literal[node]] == gate
+                decides[gate] = abs(gates.literal[node]) * (literal_seen[1 - side, -gates.literal[node]] == gate)
             elif gates.kind[node] == AND:
                 for edge in range(gates.start[node], gates.start[node + 1]):
                     if node_seen[side, gates.children[edge]] != gate:

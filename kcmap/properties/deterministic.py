@@ -100,5 +100,5 @@ def _refuted(circuit: Circuit, model: list[bool]) -> Verdict:
     value = evaluate(gates, by_literal(values, ~values))
     true_children = np.bincount(parents[value[gates.children]], minlength=len(circuit))
     node = int(((gates.kind == OR) & (true_children > 1)).argmax())
-    a, b = [circuit.label(child) for child in gates.children_of(node) if value[child]][:2]
+    a, b = [circuit.child_label(node, child) for child in gates.children_of(node) if value[child]][:2]
     return Verdict(False, SharedModel(circuit.label(node), (a, b), dict(zip(circuit.variables, model, strict=True))))

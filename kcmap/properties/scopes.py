@@ -39,7 +39,7 @@ def smooth(circuit: Circuit, size: Array) -> Verdict:
     node, lacking = int(parents[wrong.argmax()]), int(gates.children[wrong.argmax()])
     missing = min(_scope(gates, node) - _scope(gates, lacking))
     having = next(child for child in gates.children_of(node) if missing in _scope(gates, child))
-    children = circuit.label(having), circuit.label(lacking)
+    children = circuit.child_label(node, having), circuit.child_label(node, lacking)
     return Verdict(False, MissingVariable(circuit.label(node), children, circuit.variable(missing)))
 
 

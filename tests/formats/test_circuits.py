@@ -48,6 +48,7 @@ def test_a_circuit_that_is_not_deterministic(write):
     f = kc.load(write("f.nnf", "nnf 3 2 2\nL -1\nL 2\nO 0 2 0 1\n"))
     with pytest.raises(kc.IntractableQueryError):
         f.count()
+    assert kc.check(f).deterministic.witness.nodes == (2, 0, 1)
     assert (f.count(force=True), f.is_satisfiable(), f.is_valid(force=True)) == (3, True, False)
 
 

@@ -1,0 +1,151 @@
+"""The commands that write a file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import kcmap as kc
+from kcmap.cli.inputs import (
+    AsJson,
+    Default,
+    Exact,
+    File,
+    Format,
+    Opener,
+    Root,
+    Timeout,
+    Variables,
+    VtreeFile,
+    WeightFile,
+    WeightSource,
+)
+from kcmap.cli.output import json_text, note, say
+from kcmap.errors import KCMapError, unknown
+from kcmap.formats.saving import WRITABLE, format_for
+from kcmap.languages.loading import admitted
+from kcmap.properties.report import PROPERTIES
+
+To = Annotated[
+    str | None,
+    typer.Option("--to", metavar="NAME", help=f"One of {', '.join(WRITABLE)}; by default told by the suffix."),
+]
+SaveVtree = Annotated[
+    str | None, typer.Option("--save-vtree", metavar="FILE", help="Write the vtree here; a .sdd puts it beside itself.")
+]
+
+
+def convert(
+    file: File,
+    output: Annotated[str, typer.Argument(metavar="OUTPUT", help="The file to write, or - for standard output.")],
+    to: To = None,
+    save_vtree: SaveVtree = None,
+    weights: WeightFile = None,
+    default: Default = None,
+    exact: Exact = False,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    root: Root = 0,
+) -> None:
+    """Write the same circuit in another format.
+
+    A format that cannot hold something says so. Weights go into a CNF.
+
+    \b
+    Examples:
+      kcmap convert examples/pumps.sdd pumps.nnf.gz
+      kcmap convert examples/pumps.sdd - --to d4
+    """
+    format_for(output, to)
+    f = admitted(Opener(vtree, variables, format, root=root, exact=exact).document(file), file)
+    given = WeightSource(weights, default, exact).for_circuits([f]) if weights or default else None
+    f.save(output, format=to, vtree=save_vtree, weights=given)
+
+
+def compile(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="CNFs, circuits or formulas; several share one vtree.")
+    ],
+    outputs: Annotated[
+        list[str] | None, typer.Option("--output", "-o", metavar="FILE", help="Where to write; one for each FILE.")
+    ] = None,
+    language: Annotated[str, typer.Option("--language", "-l", metavar="NAME", help="SDD or OBDD.")] = "SDD",
+    minimize: Annotated[bool, typer.Option("--minimize", help="Search for a better vtree afterwards.")] = False,
+    timeout: Timeout = None,
+    to: To = None,
+    save_vtree: SaveVtree = None,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    root: Root = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Compile to an SDD or an OBDD.
+
+    \b
+    Examples:
+      kcmap compile examples/pumps.cnf -o pumps.sdd --minimize --timeout 60
+      kcmap compile "a & b" "b | c" -o f.sdd -o g.sdd
+    """
+    if outputs and len(set(outputs)) != len(files):
+        raise KCMapError(f"give one distinct --output for each of the {len(files)} inputs")
+    for output in outputs or []:
+        format_for(output, to)
+        if not Path(output).parent.is_dir():  # found now, not after an hour's compiling
+            raise KCMapError(f"{output}: there is no such folder")
+    documents = [Opener(vtree, variables, format, root=root).document(file) for file in files]
+    given = documents[0].vtree if vtree is not None or language.upper() == "SDD" else None
+    results = kc.compile(
+        [kc.NNF._of(one) for one in documents], vtree=given, timeout=timeout, language=language, minimize=minimize
+    )
+    for k, f in enumerate(results):
+        if outputs:
+            f.save(outputs[k], format=to, vtree=save_vtree)
+        summary = {"language": f.language, "variables": len(f.variables), "nodes": len(f.circuit), "edges": f.size}
+        name = outputs[k] if outputs else files[k]
+        (note if outputs and "-" in outputs else say)(
+            json_text({"file": name} | summary) if as_json else f"{name}: {repr(f)[1:-1]}"
+        )
+    if not outputs:
+        note("nothing was written; --output saves the result")
+
+
+def draw(
+    file: File,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .svg, .png, .pdf or .dot file; by default DOT is printed."
+        ),
+    ] = "-",
+    check: Annotated[
+        str | None,
+        typer.Option(
+            "--check",
+            metavar="PROPERTY",
+            help="Whose witness to mark; by default that of decomposable, deterministic or structured.",
+        ),
+    ] = None,
+    vtree: VtreeFile = None,
+    variables: Variables = None,
+    format: Format = None,
+    root: Root = 0,
+) -> None:
+    """Draw a circuit beside its vtree.
+
+    \b
+    Example:
+      kcmap draw examples/unstructured.nnf -o picture.svg
+    """
+    if check is not None and check.lower() not in PROPERTIES:
+        raise KCMapError(unknown("property", check, PROPERTIES))
+    f = admitted(Opener(vtree, variables, format, root=root).document(file), file)
+    report = kc.check(f)
+    verdicts = (
+        getattr(report, name)
+        for name in ([check.lower()] if check else ["decomposable", "deterministic", "structured"])
+    )
+    f.draw(output, highlight=next((verdict for verdict in verdicts if verdict.witness), None))

@@ -1,0 +1,105 @@
+"""DDDMP, the text format of CUDD and other BDD packages."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from kcmap.core.builder import FALSE, TRUE, Builder
+from kcmap.core.circuit import Circuit, Variable
+from kcmap.core.gates import AND, OR
+from kcmap.core.limits import limits
+from kcmap.core.vtree import Vtree
+from kcmap.formats.document import Document
+from kcmap.formats.text import Source
+
+_INTEGER = re.compile(r"-?[0-9]{1,18}")
+
+
+class _Header:
+    def __init__(self, source: Source, lines: list[tuple[int, list[str]]]) -> None:
+        self.source, self.entries = source, {words[0]: (line, words[1:]) for line, words in lines}
+
+    def words(self, key: str) -> list[str]:
+        return self.entries.get(key, (0, []))[1]
+
+    def integers(self, key: str, count: int) -> list[int]:
+        if key not in self.entries and count:
+            raise self.source.error(1, f"the header has no {key}")
+        self.require(key, len(self.words(key)) == count, f"should hold {count} numbers")
+        self.require(key, all(map(_INTEGER.fullmatch, self.words(key))), "should hold whole numbers")
+        return [int(word) for word in self.words(key)]
+
+    def require(self, key: str, right: bool, cause: str) -> None:
+        if not right:
+            raise self.source.error(self.entries.get(key, (1,))[0], f"{key} {cause}")
+
+
+def read(source: Source, root: int = 0) -> Document:
+    """One of the file's roots, over `.nvars` variables; variable i + 1 is the one with id i."""
+    lines = [
+        (i, words)
+        for i, line in enumerate(source.text.split("\n"), 1)
+        if (words := line.split()) and line.lstrip()[0] != "#"
+    ]
+    keys = [words[0] for _, words in lines]
+    if ".nodes" not in keys or ".end" not in keys[keys.index(".nodes") :]:
+        raise source.error(source.last_line, "the file is cut short: it lacks .nodes or .end")
+    head, body = _Header(source, lines[: keys.index(".nodes")]), lines[keys.index(".nodes") + 1 : keys.index(".end")]
+    head.require(".mode", head.words(".mode") in ([], ["A"]), "must be A: only text files can be read")
+    head.require(".add", ".add" not in head.entries, "marks an ADD; only BDDs can be read")
+    [n], [support], [count] = (head.integers(key, 1) for key in (".nvars", ".nsuppvars", ".nroots"))
+    limits.require("variables", n, source.locate(head.entries[".nvars"][0], "by its header the circuit"))
+    ids, levels, roots = (
+        head.integers(".ids", support),
+        head.integers(".permids", support),
+        head.integers(".rootids", count),
+    )
+    head.require(".ids", len({i for i in ids if 0 <= i < n}) == support, "should hold distinct ids below .nvars")
+    head.require(".permids", len(set(levels)) == support, "should hold distinct levels")
+    head.require(".nroots", 0 <= root < count, f"is {count}, so there is no root {root} (they count from 0)")
+    order = [i + 1 for _, i in sorted(zip(levels, ids, strict=True))]
+
+    builder, node, labels = _nodes(source, body, order, head.words(".varinfo") != ["4"])
+    head.require(".rootids", roots[root] in node, f"names node {abs(roots[root])}, which is not defined")
+    if head.words(".nnodes") != [str(len(body))]:
+        source.warn(
+            head.entries.get(".nnodes", (1,))[0], f".nnodes differs from the {len(body)} nodes that are present"
+        )
+    names = head.words(".suppvarnames") or head.words(".varnames")
+    named: dict[Variable, str] = {
+        i + 1: name for i, name in zip(ids, names, strict=False) if len(set(names)) == support
+    }
+    variables = range(1, n + 1)
+    circuit = Circuit.rooted(builder.gates(), node[roots[root]], variables, np.array(labels))
+    notes = [f"{source.name} has {count} roots; taking root {root} (--root picks one, from 0)"] * (count > 1)
+    return Document(circuit, "OBDD", Vtree.right_linear(order).covering(variables), names=named, notes=tuple(notes))
+
+
+def _nodes(
+    source: Source, body: list[tuple[int, list[str]]], order: list[int], has_info: bool
+) -> tuple[Builder, dict[int, int], list[int]]:
+    """Each node and its complement, by their signed ids; and the file's id for each new node."""
+    builder, node, labels = Builder(), dict[int, int](), [1, -1]
+    for line, words in body:
+        fields = words[:1] + words[-3:]
+        if len(words) not in (4 + has_info, 5) or not all(map(_INTEGER.fullmatch, fields)):
+            raise source.error(line, f"expected '<id> {'<info> ' * has_info}<support index> <then id> <else id>'")
+        own, index, high, low = map(int, fields)
+        if own <= 0 or own in node:
+            raise source.error(line, f"node {own} is defined twice, or its id is not positive")
+        if high == low == 0 and index in (0, 1):
+            node[own], node[-own] = (TRUE, FALSE) if index else (FALSE, TRUE)
+            continue
+        if high not in node or low not in node:
+            raise source.error(line, f"node {abs(low if high in node else high)} is not defined above this line")
+        if not 0 <= index < len(order):
+            raise source.error(line, f"support index {index} is not below .nsuppvars")
+        for sign in (1, -1):
+            branches = ((order[index], high), (-order[index], low))
+            node[sign * own] = builder.gate(
+                OR, [builder.gate(AND, [builder.literal(x), node[sign * b]]) for x, b in branches]
+            )
+            labels += [sign * own] * (len(builder.nodes) - len(labels))
+    return builder, node, labels

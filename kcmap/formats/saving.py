@@ -1,0 +1,101 @@
+"""Writing a circuit in any format, and saying what the format cannot hold."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from kcmap.core.gates import AND
+from kcmap.core.numbers import Kind
+from kcmap.core.vtree import Vtree
+from kcmap.errors import FormatError, KCMapWarning, some
+from kcmap.formats import c2d, d4, dimacs, sdd, text
+from kcmap.formats import vtree as vtree_format
+from kcmap.formats.document import Document
+from kcmap.formats.registry import format_named
+from kcmap.formats.text import PathLike
+from kcmap.properties.flat import flat
+from kcmap.properties.report import Report
+
+_DIMACS = ("cnf", "cachet", "minic2d")
+WRITABLE = ("c2d", "d4", "sdd", *_DIMACS)
+_BY_SUFFIX = {".nnf": "c2d", ".c2d": "c2d", ".d4": "d4", ".sdd": "sdd", ".cnf": "cnf", ".dimacs": "cnf"}
+
+
+def format_for(path: PathLike, format: str | None) -> str:
+    name = _BY_SUFFIX.get(text.plain_path(path).suffix.lower()) if format is None else format_named(format)
+    if name not in WRITABLE:
+        raise FormatError(
+            f"{path}: name a format that can be written ({', '.join(WRITABLE)}), "
+            f"or use a suffix among {' '.join(_BY_SUFFIX)}"
+        )
+    return name
+
+
+def save(document: Document, path: PathLike, format: str | None, vtree_path: PathLike | None, is_ddnnf: bool) -> None:
+    """Raises `FormatError` if the file would mean something else, and warns if it would only say less."""
+    format, numbered = format_for(path, format), document.numbered()
+    if format == "sdd" and vtree_path is None and path != "-":
+        vtree_path = text.plain_path(path).with_suffix(".vtree")
+    try:
+        if vtree_path is not None and Path(vtree_path) == Path(path):
+            raise FormatError("the circuit and its vtree need two files")
+        files = {path: _content(numbered, format)}
+        if vtree_path is not None or format == "sdd":
+            vtree = _vtree_of(numbered)
+            if vtree_path is None:
+                raise FormatError("an SDD needs a second file for its vtree; give it with vtree= (--save-vtree)")
+            files[vtree_path] = vtree_format.write(vtree)
+    except FormatError as error:
+        raise FormatError(f"{path}: {error}") from None
+    for loss in _losses(document, numbered, format, is_ddnnf):
+        warnings.warn(f"{path}: {loss}", KCMapWarning, stacklevel=3)
+    text.write(files)
+
+
+def _vtree_of(document: Document) -> Vtree:
+    vtree = document.vtree or Report(document.circuit).vtree
+    if not vtree:
+        raise FormatError(
+            "the circuit has no variables or respects no vtree, so no vtree can be written; compile it first"
+        )
+    return vtree
+
+
+def _content(document: Document, format: str) -> str:
+    circuit = document.circuit
+    if format in _DIMACS:
+        if not (verdict := flat(circuit, AND)):
+            raise FormatError(f"DIMACS holds only a CNF, but {verdict.reason}")
+        if any(weight.kind == Kind.SYMBOLIC for weight in (document.weights or {}).values()):
+            raise FormatError("DIMACS cannot hold symbolic weights")
+        return dimacs.write(document, format)
+    if document.projection is not None:
+        raise FormatError(f"the {format} format cannot hold a projection; compile the CNF first")
+    if format != "sdd":
+        return (c2d.write if format == "c2d" else d4.write)(circuit)
+    vtree = _vtree_of(document)
+    if not (verdict := Report(circuit, vtree).sdd):
+        raise FormatError(
+            f"the sdd format holds only an SDD with no placeholders, but {verdict.reason}; compile it first"
+        )
+    return sdd.write(circuit, vtree)
+
+
+def _losses(document: Document, numbered: Document, format: str, is_ddnnf: bool) -> Iterator[str]:
+    circuit, is_dimacs = numbered.circuit, format in _DIMACS
+    if moved := [
+        f"{x} is {i}" for x, i in document.numbering().items() if x != i and (isinstance(x, int) or not is_dimacs)
+    ]:
+        yield f"the {format} format numbers its variables from 1: {some(moved)}"
+    elif document.names and not is_dimacs:
+        yield f"the {format} format cannot hold the variables' names"
+    if format == "d4" and len(circuit.variables) and not circuit.mentioned[-1]:
+        yield f"the d4 format cannot hold unused variables; read it with variables={len(circuit.variables)} (-n)"
+    if numbered.weights is not None and not is_dimacs:
+        yield f"the {format} format cannot hold weights"
+    elif any(any(weight.numbers[2:]) for weight in (numbered.weights or {}).values()):
+        yield "DIMACS holds the weights' means, but not their variances"
+    if format in ("c2d", "d4") and not is_ddnnf:
+        yield f"other tools take a {format} file for a d-DNNF, and this circuit is not known to be one"

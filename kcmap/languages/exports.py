@@ -1,0 +1,76 @@
+"""The ways out: files, pictures, and other libraries' objects."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from kcmap.compilers.nodes import to_pysdd
+from kcmap.core.weights import Weights
+from kcmap.errors import KCMapWarning, some
+from kcmap.formats import interop, saving
+from kcmap.formats import vtree as vtree_format
+from kcmap.formats.document import Document
+from kcmap.formats.text import PathLike
+from kcmap.languages.logic import unprojected
+from kcmap.languages.sentence import CLASSES, Sentence
+from kcmap.languages.weighted import AnyWeights
+from kcmap.properties.verdict import Verdict, Witness
+from kcmap.views.drawing import Drawing, draw, is_drawable
+
+
+class Exports(Sentence):
+    """Each of these takes time linear in the circuit."""
+
+    def save(
+        self, path: PathLike, *, format: str | None = None, vtree: PathLike | None = None, weights: AnyWeights = None
+    ) -> None:
+        """Write a file atomically: c2d (.nnf), d4, sdd (with its .vtree beside it), cnf, cachet or minic2d.
+
+        The suffix picks the format, and a further .gz or .xz compresses. `vtree` is a path to write the
+        vtree to, and `weights` go into a CNF. Raises `FormatError` if the format cannot hold the
+        circuit, and warns of anything else that it drops.
+        """
+        document = self._document if weights is None else replace(self._document, weights=Weights(weights))
+        saving.save(document, path, format, vtree, isinstance(self, CLASSES["d-DNNF"]))
+
+    def draw(self, path: PathLike | None = None, *, highlight: Verdict | Witness | None = None) -> Drawing:
+        """The circuit beside its vtree, with a failed check's witness in red; a summary if it is too large.
+
+        With a path (.svg, .png, .pdf or .dot), the drawing is saved too.
+        """
+        witness = highlight.witness if isinstance(highlight, Verdict) else highlight
+        drawing = draw(self.circuit, repr(self)[1:-1], self.vtree, self._document.names, witness)
+        if path is not None:
+            drawing.save(path)
+        return drawing
+
+    def _repr_svg_(self) -> str | None:
+        return self.draw()._repr_svg_() if is_drawable(self.circuit) else None
+
+    def to_pysdd(self) -> Any:
+        """A PySDD node in a new manager. Raises `PropertyError` unless this is an SDD."""
+        document = _numbered(CLASSES["SDD"](self))
+        assert document.vtree is not None
+        return to_pysdd(document.circuit, vtree_format.write(document.vtree))
+
+    def to_pysat(self) -> Any:
+        """A python-sat CNF, without the projection. Raises `PropertyError` unless this is a CNF."""
+        if self.projection is not None:
+            warnings.warn("a python-sat CNF cannot hold the projection", KCMapWarning, stacklevel=2)
+        return interop.to_pysat(_numbered(CLASSES["CNF"](self)).circuit)
+
+    def to_sympy(self) -> Any:
+        """A SymPy Boolean expression. It has only the variables that the circuit mentions."""
+        return interop.to_sympy(unprojected(self).circuit)
+
+    def to_nnf(self) -> Any:
+        """A python-nnf sentence. It has only the variables that the circuit mentions."""
+        return interop.to_nnf(unprojected(self).circuit)
+
+
+def _numbered(f: Sentence) -> Document:
+    if moved := [f"{x} is {i}" for x, i in f._document.numbering().items() if x != i]:
+        warnings.warn(f"this library numbers its variables from 1: {some(moved)}", KCMapWarning, stacklevel=3)
+    return f._document.numbered()

@@ -1,0 +1,1 @@
+"""Pictures: of circuits by Graphviz, and of rankings by matplotlib."""

@@ -1,0 +1,173 @@
+"""A circuit beside its vtree, in DOT. A gate has the colour of its vnode, and a witness is marked in red."""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kcmap.core.circuit import Circuit, Variable
+from kcmap.core.gates import AND, LITERAL, OR
+from kcmap.core.vtree import Vtree
+from kcmap.engine.placement import homes
+from kcmap.errors import FormatError, KCMapError, LimitError
+from kcmap.formats import text
+from kcmap.formats.text import PathLike
+from kcmap.properties.verdict import Witness
+
+MOST_EDGES, MOST_LEAVES = 400, 64
+_PALETTE = ("#a6cee3", "#b2df8a", "#fdd49e", "#cab2d6", "#fff3a3", "#8dd3c7", "#f4cae4", "#d9c5a0")
+_PLAIN, _RED = "#eeeeee", "#d7191c"
+_GATE = "shape=circle, style=filled, ordering=out"
+_IMAGES = ("svg", "png", "pdf")
+
+
+@dataclass(frozen=True, repr=False)
+class Drawing:
+    """A picture, which a notebook shows. Anything but DOT needs Graphviz's `dot` on the path."""
+
+    dot: str
+    """The picture's source."""
+
+    def render(self, format: str = "svg") -> bytes:
+        """As "svg", "png" or "pdf"."""
+        if format not in _IMAGES:
+            raise FormatError(f"a picture is one of .dot, .{', .'.join(_IMAGES)}, not {format!r}")
+        if shutil.which("dot") is None:
+            raise KCMapError("drawing needs Graphviz's dot (https://graphviz.org); without it, save a .dot file")
+        try:
+            command = ["dot", f"-T{format}", *["-Gdpi=110"] * (format == "png")]
+            return subprocess.run(
+                command, input=self.dot.encode(errors="replace"), capture_output=True, timeout=60, check=True
+            ).stdout
+        except subprocess.TimeoutExpired:
+            raise LimitError("Graphviz did not finish within a minute; save a .dot file instead") from None
+        except subprocess.CalledProcessError as error:
+            raise KCMapError(f"Graphviz failed: {error.stderr.decode(errors='replace').strip()}") from None
+
+    def save(self, path: PathLike) -> None:
+        """Write it atomically, in the format of the suffix: .dot, .svg, .png or .pdf; "-" prints DOT."""
+        suffix = Path(path).suffix.lower()[1:]
+        text.write({path: self.dot if suffix in ("dot", "gv") or path == "-" else self.render(suffix)})
+
+    def _repr_svg_(self) -> str | None:
+        return self.render().decode() if shutil.which("dot") else None
+
+    def __repr__(self) -> str:
+        return "<Drawing: save it, or read its .dot>"
+
+
+def is_drawable(circuit: Circuit) -> bool:
+    return len(circuit.gates.children) <= MOST_EDGES
+
+
+def draw(
+    circuit: Circuit, title: str, vtree: Vtree | None, names: Mapping[Variable, str], witness: Witness | None
+) -> Drawing:
+    """A circuit past `MOST_EDGES` gets a summary, and a vtree past `MOST_LEAVES` is left out."""
+    caption = _label(*textwrap.wrap(title, 90), *textwrap.wrap(str(witness or ""), 56))
+    lines = [
+        "digraph circuit {",
+        f'graph [fontname="Helvetica", fontsize=12, label={caption}, nodesep=0.16, ranksep=0.3, pad=0.15];',
+    ]
+    lines += [
+        'node [fontname="Helvetica", fontsize=13, margin=0.03, width=0.3, height=0.3];',
+        'edge [dir=none, color="#666666"];',
+    ]
+    if not is_drawable(circuit):
+        lines.append(f"summary [shape=box, style=rounded, margin=0.2, label={_label(*_summary(circuit))}];")
+    else:
+        vtree = vtree if vtree and len(vtree.variables) <= MOST_LEAVES else None
+        lines += _circuit(circuit, vtree, names, witness)
+        lines += _vtree(vtree, circuit, names) if vtree else []
+    return Drawing("\n".join([*lines, "}", ""]))
+
+
+def _summary(circuit: Circuit) -> list[str]:
+    counts = np.bincount(circuit.gates.kind, minlength=3)
+    return [
+        f"Too large to draw (over {MOST_EDGES} edges)",
+        f"{counts[AND]:,} ANDs, {counts[OR]:,} ORs, {counts[LITERAL]:,} literals",
+        f"{circuit.mentioned.sum():,} of {len(circuit.variables):,} variables are mentioned",
+    ]
+
+
+def _colours(vtree: Vtree) -> list[str]:
+    """By vnode; the last entry is for constants."""
+    inner = np.cumsum(vtree.tree.left >= 0).tolist()
+    return [
+        *(
+            _PLAIN if left < 0 else _PALETTE[(inner[-1] - k) % len(_PALETTE)]
+            for left, k in zip(vtree.tree.left, inner, strict=True)
+        ),
+        _PLAIN,
+    ]
+
+
+def _circuit(circuit: Circuit, vtree: Vtree | None, names: Mapping[Variable, str], witness: Any) -> Iterator[str]:
+    """A leaf is drawn once under each parent, which untangles the picture."""
+    gates, culprits = circuit.gates, set(witness.nodes if witness else ())
+    colours = (
+        [_PLAIN] * len(circuit) if vtree is None else np.array(_colours(vtree))[homes(gates, circuit.variables, vtree)]
+    )
+    marked = [circuit.label(node) in culprits for node in range(len(circuit))]
+
+    def leaf(name: str, node: int) -> str:
+        literal = int(gates.literal[node])
+        variable = circuit.variable(literal) if literal else None
+        shown = (
+            "¬" * (literal < 0) + str(names.get(variable, variable))[:40]
+            if literal
+            else "⊤"
+            if gates.kind[node] == AND
+            else "⊥"
+        )
+        is_culprit = marked[node] or (literal and variable == getattr(witness, "variable", None))
+        return f'{name} [shape=plaintext, label={_label(shown)}, fontcolor="{_RED if is_culprit else "black"}"];'
+
+    yield 'subgraph cluster_circuit { label=""; peripheries=0;'
+    if len(circuit) == 1:
+        yield leaf("root", 0)
+    for node in np.flatnonzero(gates.arity).tolist():
+        symbol = "∧" if gates.kind[node] == AND else "∨"
+        look = f'label="{symbol}"'
+        if marked[node]:
+            look = f'label=<{symbol}<sub>{circuit.label(node)}</sub>>, color="{_RED}", penwidth=2.5, margin=0'
+        yield f'n{node} [{_GATE}, fillcolor="{colours[node]}", {look}];'
+        for k, child in enumerate(gates.children_of(node)):
+            name = f"n{child}" if gates.children_of(child) else f"n{node}_{k}"
+            if not gates.children_of(child):
+                yield leaf(name, child)
+            yield f"n{node} -> {name}" + f' [color="{_RED}", penwidth=2]' * (marked[node] and marked[child]) + ";"
+    yield "}"
+
+
+def _vtree(vtree: Vtree, circuit: Circuit, names: Mapping[Variable, str]) -> Iterator[str]:
+    colours, variables = _colours(vtree), iter(vtree.variables)
+    yield 'subgraph cluster_vtree { label="vtree"; labelloc=t; style=rounded; color="#cccccc";'
+    for v, (left, right) in enumerate(zip(vtree.tree.left, vtree.tree.right, strict=True)):
+        if left < 0:
+            variable = next(variables)
+            colour = "black" if variable in circuit.number else "#aaaaaa"  # a placeholder
+            label = _label(str(names.get(variable, variable))[:40])
+            yield f'v{v} [shape=plaintext, label={label}, fontcolor="{colour}"];'
+        else:
+            yield f'v{v} [{_GATE}, fillcolor="{colours[v]}", label="", width=0.22, height=0.22];'
+            yield f"v{v} -> v{left}; v{v} -> v{right};"
+    yield "}"
+
+
+def _label(*lines: str) -> str:
+    """Quoted so that Graphviz shows the text as it is: it would read escapes and entities."""
+    printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return (
+        '"'
+        + "\\n".join(line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in printable)
+        + '"'
+    )

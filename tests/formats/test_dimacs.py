@@ -1,0 +1,137 @@
+from fractions import Fraction
+
+import pytest
+
+import kcmap as kc
+from tests.corpus import CORPUS, assert_close, rows, standard_weights
+
+TOO_HARD = ("cnf/mc2022_track2_007.cnf", "cnf/mc2024_track4_015.cnf")
+
+
+@rows("circuits/expected.csv", lambda row: row["file"].startswith(("cnf", "dddmp")) and row["file"] not in TOO_HARD)
+def test_real_files(row):
+    f = kc.load(CORPUS / "circuits" / row["file"])
+    assert (f.language, len(f.variables)) == ("CNF" if row["file"][0] == "c" else "OBDD", int(row["variables"]))
+    f = kc.compile(f, timeout=60) if f.language == "CNF" else f
+    assert f.count() == int(row["count"])
+    assert_close(f.wmc(f.weights or standard_weights(f.variables)), row["wmc"])
+
+
+@rows("circuits/expected.csv", lambda row: row["file"] in TOO_HARD)
+def test_real_files_that_are_too_hard_stop_at_the_limit(row):
+    with pytest.raises(kc.LimitError, match="time limit of 0.5 s"):
+        kc.compile(kc.load(CORPUS / "circuits" / row["file"]), timeout=0.5)
+
+
+@rows("circuits/expected.csv", lambda row: row["file"] == "dddmp/sample1.dddmp")
+def test_each_root_of_a_dddmp_file(row):
+    assert [kc.load(CORPUS / "circuits" / row["file"], root=k).count() for k in range(3)] == [480, 176, 384]
+
+
+DDDMP = """.ver DDDMP-2.0
+.mode A
+.varinfo 4
+.nnodes 3
+.nvars 4
+.nsuppvars 2
+.suppvarnames p q
+.ids 0 2
+.permids 3 1
+.nroots 1
+.rootids -3
+.nodes
+1 1 0 0
+2 1 1 -1
+3 0 1 -2
+.end
+"""
+
+
+def test_dddmp_levels_differ_from_ids(write):
+    f = kc.load(write("f.dddmp", DDDMP))
+    assert f.names == {1: "p", 3: "q"} and f.vtree.variables[-2:] == (3, 1)
+    assert f.equivalent(kc.parse("1 & ~3"), force=True) and f.count() == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("p cnf 3 2\n2 -2 0\n-3 1 3 0\n", 8),
+        ("p cnf 3 3\n-2 0\n1 3 0\n2 0\n", 0),
+        ("p cnf 2 2\n1 -2 0\n0\n", 0),
+        ("p cnf 3 4\n1 3 0\n1 -3 0\n-1 3 0\n-1 -3 0\n", 0),
+        ("p cnf 70 1\n1 -2 0\n", 885443715538058477568),
+        (f"p cnf 70 1\n{' '.join(map(str, range(1, 71)))} 0\n", 2**70 - 1),
+        ("p cnf 0 0\n", 1),
+        ("p cnf 3 2\n1\n2 0 -1\nc between\n3 0\n%\n0\n", 4),
+        ("c p show 1 0\np cnf 3 2\n1 2 0\n-1 3 0\nc ind 2 0\n", 3),
+        ("p cnf 2 1\nc p show 0\n1 2 0\n", 1),
+    ],
+)
+def test_counts(write, tmp_path, text, count):
+    f = kc.load(write("f.cnf", text))
+    assert f.count(force=True) == count
+    kc.compile(f).save(tmp_path / "f.nnf")
+    again = kc.load(tmp_path / "f.nnf")
+    assert (again.count(), len(again.variables)) == (count, len(f.variables if f.projection is None else f.projection))
+
+
+@pytest.mark.parametrize(
+    ("weights", "wmc"),
+    [
+        ("c p weight 1 0.2 0\nc p weight -1 0.8 0\nc p weight 2 0.7 0\nc p weight -2 0.3 0", "1.52"),
+        ("w 1 0.2\nw 2 0.7", "0.76"),
+        ("w 1 -1\nw -2 0.3\nw 3 2\nw -3 5", "11.9"),
+        ("c weights .2 .8 .7 .3 -1 3", "1.52"),
+        ("c t wmc\nc weights are not given", "6"),
+    ],
+)
+def test_weight_dialects(write, weights, wmc):
+    path = write("f.cnf", f"p cnf 3 1\n{weights}\n1 2 0\n")
+    assert kc.load(path, exact=True).wmc(force=True) == Fraction(wmc)
+    assert kc.load(path).wmc(force=True) == pytest.approx(float(wmc))
+
+
+def test_half_a_pair_of_weights_is_pointed_out(write):
+    with pytest.warns(kc.KCMapWarning, match="line 2: only one literal"):
+        assert kc.load(write("f.cnf", "p cnf 1 1\nc p weight 1 0.25 0\n-1 0\n")).wmc(force=True) == 0.75
+
+
+def test_names_stand_for_numbers(write):
+    f = kc.compile(kc.load(write("f.cnf", "c 1 wifi\nc 2 clauses follow\np cnf 5 2\n1 2 0\n3 0\n")))
+    assert f.names == {1: "wifi"} and f.condition({"wifi": False}).count() == 4
+    assert f.wmc(kc.Weights({"wifi": 0}, default=Fraction(1, 2))) == Fraction(1, 4)
+
+
+def test_a_projected_cnf_means_its_projection(write):
+    f = kc.load(write("f.cnf", "p cnf 2 2\nc p show 1 0\n1 2 0\n-1 -2 0\n"))
+    with pytest.raises(kc.IntractableQueryError, match="projected"):
+        f.is_valid()
+    assert f.is_valid(force=True) and (f & f).count(force=True) == 2 and (~f).count(force=True) == 0
+    assert f.condition({1: True}).count(force=True) == 1
+    with pytest.raises(kc.PropertyError, match="projected"):
+        kc.DNNF(f)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("p cnf 2 2\n1 2 0\n", "line 2: the file is cut short"),
+        ("p cnf 2 1\n1 2", "line 2: the last clause has no closing 0"),
+        ("p cnf 2 1\n1 2 0\n0\n", "line 3: .*lone 0"),
+        ("p cnf 2 1\n\n1 3 0\n", "line 3: literal 3 is not one of the 2"),
+        ("p wcnf 2 1 9\n9 1 0\n", "line 1: expected the header"),
+        ("p cnf 2 1\nx 1 2 0\n", "line 2: unknown kind of line 'x'"),
+        ("p cnf 2 0\nc p weight 3 1 0\n", "line 2: '3' is not one of"),
+        ("p cnf 2 0\nc p weight 1 nan 0\n", "line 2: expected a number"),
+        ("p cnf 2 0\nc p weight 1 3 0\n", "line 2: only one literal"),
+        ("p cnf 2 0\nw 1 0.1\nw 1 0.2\n", "line 3: literal 1 has another weight on line 2"),
+        ("p cnf 2 0\nc weights 1 2 3\n", "line 2: expected 4 weights"),
+        (DDDMP[:-5], "cut short"),
+        (DDDMP.replace(".mode A", ".mode B"), "line 2: .mode must be A"),
+        (DDDMP.replace("3 0 1 -2", "3 0 1 -4"), "line 15: node 4 is not defined"),
+    ],
+)
+def test_bad_files(write, text, message):
+    with pytest.raises(kc.FormatError, match=message):
+        kc.load(write("bad", text))

@@ -1,0 +1,59 @@
+import nnf
+import pytest
+import sympy
+from hypothesis import given
+from pysat.formula import CNF, CNFPlus
+from pysdd.sdd import SddManager
+
+import kcmap as kc
+from tests import oracle
+from tests.strategies import any_circuit, circuits
+
+
+@given(any_circuit())
+def test_sympy_and_python_nnf_both_ways(f):
+    expression, sentence = f.to_sympy(), f.to_nnf()
+    from_sympy, from_nnf = kc.NNF(expression), kc.NNF(sentence)
+    for assignment in oracle.assignments(f.variables):
+        named = {str(x): value for x, value in assignment.items()}
+        answers = [
+            expression.subs({sympy.Symbol(x): value for x, value in named.items()}),
+            sentence.satisfied_by(assignment),
+        ]
+        assert {*map(bool, answers), oracle.holds(from_sympy, named), oracle.holds(from_nnf, assignment)} == {
+            oracle.holds(f, assignment)
+        }
+
+
+@given(circuits(kc.SDD))
+def test_pysdd_both_ways(f):
+    node = f.to_pysdd()
+    assert node.global_model_count() == f.count()
+    again = kc.NNF._coerce(node)
+    assert (again.vtree, oracle.models(again)) == (f.vtree, oracle.models(f)) and kc.check(node).sdd
+
+
+@given(circuits(kc.CNF))
+def test_pysat_both_ways(f):
+    assert oracle.models(kc.CNF(f.to_pysat())) == oracle.models(f)
+
+
+def test_compile_and_check_take_them_directly():
+    a, b, c = sympy.symbols("a b c")
+    assert kc.compile(sympy.ITE(a, b ^ c, sympy.Equivalent(a, b, c)) >> a).count() == 7
+    assert kc.compile(CNF(from_clauses=[[1, -3], [2]])).count() == 3
+    assert not kc.check(nnf.Var("a") | nnf.Var("b")).deterministic
+    manager = SddManager(70)
+    assert kc.classify(manager.literal(1) | manager.literal(2)).count() == 3 * 2**68  # PySDD's own count overflows
+
+
+def test_what_is_not_a_circuit_is_refused():
+    cardinality = CNFPlus()
+    cardinality.append([[1, 2], 1], is_atmost=True)
+    for thing, message in (
+        (sympy.Symbol("x") > 1, "neither a symbol"),
+        (cardinality, "cardinality"),
+        (3.5, "not a float"),
+    ):
+        with pytest.raises(kc.KCMapError, match=message):
+            kc.compile(thing)
