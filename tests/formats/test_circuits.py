@@ -87,7 +87,7 @@ def test_d4_takes_node_1_for_the_root_wherever_its_arcs_are(write):
         ("hello\n", "line 1: 'hello' starts none"),
         (VTREE, "line 1: this is a vtree"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "binary data"),
-        (gzip.compress(UNSMOOTH.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(UNSMOOTH.encode(), mtime=0)[:-9], "damaged or cut short"),
         ("nnf 1 0\nL 1\n", "line 1: expected the header"),
         (UNSMOOTH[:-10], "line 7: the file is cut short"),
         (UNSMOOTH[:-3], "line 8: expected 'O .*cut short"),
