@@ -11,6 +11,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from kcmap.core.group import Group
 from kcmap.core.limits import limits
 from kcmap.core.progress import on_progress
 from kcmap.core.vtree import Vtree
@@ -25,12 +26,12 @@ from kcmap.errors import (
     PropertyError,
     WeightError,
 )
-from kcmap.formats.weights import load_weights
+from kcmap.formats.weights import load_weights, save_weights
 from kcmap.languages.classes import CNF, DDNNF, DNF, DNNF, FBDD, NNF, OBDD, SDD, DecisionDNNF, StDDNNF, StDNNF
 from kcmap.languages.entry import check, classify, compile, parse, query, variables
 from kcmap.languages.loading import load
 from kcmap.languages.map import Tractability, tractability
-from kcmap.languages.weighted import Moments
+from kcmap.languages.results import Estimate, Moments
 from kcmap.properties.report import Report
 from kcmap.properties.verdict import Verdict, Witness
 from kcmap.theory import reductions
@@ -38,6 +39,7 @@ from kcmap.theory.verification import Verification, symbolic_weights, verify
 from kcmap.views.drawing import Drawing
 
 if TYPE_CHECKING:
+    from kcmap import bayes
     from kcmap.theory import examples
 
 __version__ = "0.1.0"
@@ -54,7 +56,9 @@ __all__ = [
     "Beta",
     "DecisionDNNF",
     "Drawing",
+    "Estimate",
     "FormatError",
+    "Group",
     "IntractableQueryError",
     "KCMapError",
     "KCMapWarning",
@@ -73,6 +77,7 @@ __all__ = [
     "WeightError",
     "Weights",
     "Witness",
+    "bayes",
     "check",
     "classify",
     "compile",
@@ -84,13 +89,14 @@ __all__ = [
     "parse",
     "query",
     "reductions",
+    "save_weights",
     "symbolic_weights",
     "tractability",
     "variables",
     "verify",
 ]
 
-_ON_FIRST_USE = {"examples": "kcmap.theory.examples"}  # they import heavy libraries
+_ON_FIRST_USE = {"bayes": "kcmap.bayes", "examples": "kcmap.theory.examples"}  # they are slow to import
 
 
 def __getattr__(name: str) -> object:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import typer
 
 from kcmap import __version__
-from kcmap.cli import files, languages, queries, verify
+from kcmap.cli import bayes, files, languages, queries, verify
 from kcmap.cli.output import OVER_LIMIT, exit_status, note, progress_bar
 from kcmap.errors import KCMapError, KCMapWarning
 
@@ -35,6 +35,7 @@ for command in (
     files.draw,
     languages.map,
     verify.verify,
+    bayes.bn,
 ):
     app.command()(command)
 

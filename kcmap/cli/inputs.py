@@ -60,6 +60,14 @@ Default = Annotated[
         "alpha=8,beta=2 or positive=1,negative=1.",
     ),
 ]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="For sampling.")]
+Level = Annotated[float, typer.Option("--level", metavar="P", help="The interval's probability.")]
+Rank = Annotated[bool, typer.Option("--rank", help="Show where more data would help most.")]
+Top = Annotated[
+    int | None, typer.Option("--top", metavar="N", min=1, help="How many to rank; by default 10, and all in JSON.")
+]
+Shrink = Annotated[float, typer.Option("--shrink", metavar="F", help="What the ranking multiplies each variance by.")]
+Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw the ranking, as .png, .svg or .pdf.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Read decimals as fractions, and answer exactly.")]
 
 

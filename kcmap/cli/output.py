@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ import typer
 from kcmap.core.numbers import integer_text, is_mpf, number_text, to_float
 from kcmap.core.progress import on_progress
 from kcmap.errors import IntractableQueryError, KCMapError, LimitError
+from kcmap.languages.results import Moments
 
 NO, BAD_INPUT, INTRACTABLE, OVER_LIMIT = 1, 2, 3, 4
 Result = Mapping[str, Any]
@@ -82,6 +84,36 @@ def show_table(rows: Iterable[Sequence[str]]) -> None:
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     say("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+
+
+def estimate_fields(estimate: Moments, level: float) -> dict[str, Any]:
+    """Of a probability."""
+    fields = {key: value for key, value in asdict(estimate).items() if value is not None}
+    interval = {"interval": estimate.interval(level), "level": level, "interval_method": "Beta approximation"}
+    return fields | {"std": estimate.std, "exact": getattr(estimate, "exact", True)} | interval
+
+
+def show_estimate(subject: str, result: Result) -> None:
+    """`result` has the `estimate_fields`."""
+    how = "exact" if result["exact"] else f"approximate, by {result['method']}"
+    if "standard_error" in result:
+        how += f": {result['samples']:,} draws, standard error {number_text(result['standard_error'], 2)}"
+    low, high = (number_text(end, 3) for end in result["interval"])
+    show_table(
+        [
+            [subject, text_of(result["mean"])],
+            ["std", text_of(result["std"])],
+            ["variance", f"{text_of(result['variance'])} ({how})"],
+            [f"{100 * result['level']:g}% interval", f"{low} to {high} (Beta approximation)"],
+        ]
+    )
+
+
+def show_ranking(result: Result, key: str) -> None:
+    """Each entry of `result["ranking"]` is named by its `key`."""
+    say(f"\nIf one {key}'s variance were multiplied by {result['shrink']:g}:")
+    rows = ([str(row[key]), text_of(row["variance_after"]), f"{row['reduction']:.1%}"] for row in result["ranking"])
+    show_table([[key, "variance", "reduction"], *rows])
 
 
 def for_each(files: Sequence[str], answer: Callable[[str], Result], as_json: bool) -> None:

@@ -67,6 +67,18 @@ class Exact(Arithmetic):
         return Fraction(value, self._scale**degree) if self._fractions else value
 
 
+class Fractions(Arithmetic):
+    """Exact numbers as they are, for what is not linear in each variable's own weights."""
+
+    one = 1
+
+    def __init__(self, weights: Sequence[Weight]) -> None:
+        super().__init__(_objects([x for weight in weights for x in weight.numbers]))
+
+    def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
+        return value
+
+
 class Symbolic(Arithmetic):
     """SymPy's sparse polynomials, which stay in normal form where expressions would swell."""
 
@@ -102,3 +114,14 @@ def arithmetic_for(weights: Sequence[Weight], *, objects: bool = False) -> Arith
         return Decimals(weights)
     numbers = chain.from_iterable([weight.numbers for weight in weights])
     return Arithmetic(np.fromiter(numbers, np.float64, 5 * len(weights)).reshape(-1, 5))
+
+
+def arithmetic_with(
+    weights: Sequence[Weight], extra: Sequence[Number], *, objects: bool = False
+) -> tuple[Arithmetic, Array]:
+    """The arithmetic for the weights and some further numbers, and those numbers in it."""
+    everything = [*weights, *(Weight(x, 0) for x in extra)]
+    is_exact = all(weight.kind == Kind.EXACT for weight in everything)
+    arithmetic = Fractions(everything) if is_exact else arithmetic_for(everything, objects=objects)
+    arithmetic.table, numbers = arithmetic.table[: len(weights)], arithmetic.table[len(weights) :, 0]
+    return arithmetic, numbers

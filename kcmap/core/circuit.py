@@ -17,6 +17,11 @@ from kcmap.core.limits import limits
 Variable = Hashable
 
 
+def variable_of(key: Any) -> Variable:
+    """The variable that `key` means: itself, or the one that an NNF from `kcmap.variables` stands for."""
+    return key._as_variable() if hasattr(key, "_as_variable") else key
+
+
 class Circuit:
     """An immutable NNF whose root is its last node and reaches all the others.
 

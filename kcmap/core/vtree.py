@@ -125,6 +125,16 @@ class Vtree:
             return Vtree.right_linear(missing) if missing else self
         return Vtree._of([*missing, *self.variables], b"\1" * len(missing) + self._shape + b"\0" * len(missing))
 
+    def gathered(self, groups: Sequence[Sequence[Variable]]) -> Vtree:
+        """With each group's leaves moved into one subtree, where the first of them stood."""
+        present = [own for group in groups if (own := [x for x in group if x in self.leaf])]
+        subtrees, moved = {own[0]: Vtree.balanced(own) for own in present}, {x for own in present for x in own[1:]}
+        kept = self.restricted(x for x in self.variables if x not in moved)
+        parts = [subtrees.get(x) or Vtree._of([x], b"\1") for x in kept.variables]
+        shapes = (part._shape for part in parts)
+        shape = b"".join(next(shapes) if is_leaf else b"\0" for is_leaf in kept._shape)
+        return Vtree._of([x for part in parts for x in part.variables], shape)
+
     def renamed(self, variables: Iterable[Variable]) -> Vtree:
         """The same shape with other leaves, given from left to right."""
         return Vtree._of(variables, self._shape)

@@ -5,20 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from kcmap.core.circuit import Variable
+from kcmap.core.circuit import Variable, variable_of
+from kcmap.core.group import Group
 from kcmap.core.weight import Probability, Weight
 from kcmap.errors import WeightError, some
-
-
-def variable_of(key: Any) -> Variable:
-    """The variable that `key` means: itself, or the one that an NNF from `kcmap.variables` stands for."""
-    return key._as_variable() if hasattr(key, "_as_variable") else key
 
 
 class Weights(Mapping[Variable, Weight]):
     """An immutable mapping from variables to `Probability`, `Beta` or `Weight`, with an optional default.
 
-    Different variables' weights are independent. A bare number stands for a `Probability`, and a tuple
+    Different variables' weights are independent, but within each of `groups`. A bare number stands for a `Probability`, and a tuple
     for the arguments of a `Weight`. Entries for variables that a circuit lacks are ignored, so that
     one `Weights` serves a circuit and all that is derived from it.
 
@@ -27,7 +23,9 @@ class Weights(Mapping[Variable, Weight]):
     (Probability(0.25, variance=0), 3, 0.01)
     """
 
-    def __init__(self, mapping: Mapping[Any, Any] | None = None, *, default: Any = None) -> None:
+    def __init__(
+        self, mapping: Mapping[Any, Any] | None = None, *, default: Any = None, groups: Sequence[Group] = ()
+    ) -> None:
         if not isinstance(mapping, Mapping | None):
             raise WeightError(
                 f"weights map variables to their weights, but this is a {type(mapping).__name__}; "
@@ -41,6 +39,13 @@ class Weights(Mapping[Variable, Weight]):
             variable_of(key): value if isinstance(value, Weight) else _weight(f"variable {key!r}", value)
             for key, value in (mapping or {}).items()
         }
+        self.groups: tuple[Group, ...] = mapping.groups if isinstance(mapping, Weights) else ()
+        """The correlated groups. Their variables have entries too, which say nothing of the correlation."""
+        for group in groups:
+            if twice := [x for x in group.variables if x in self._entries]:
+                raise WeightError(f"variable {twice[0]!r} is in a group, and has another weight too")
+            self._entries |= group.marginals()
+        self.groups += tuple(groups)
 
     def __getitem__(self, key: Any) -> Weight:
         weight = self._entries.get(variable_of(key), self.default)
@@ -61,7 +66,7 @@ class Weights(Mapping[Variable, Weight]):
         return bool(self._entries) or self.default is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Weights) and (self._entries, self.default) == (other._entries, other.default)
+        return isinstance(other, Weights) and vars(self) == vars(other)
 
     def __repr__(self) -> str:
         entries = some(f"{variable!r}: {weight!r}" for variable, weight in self._entries.items())

@@ -164,12 +164,12 @@ def fill_covariances(layer: Layer, terms: Terms, narrow: Layer, computed: int, c
         line, first, end = layer.cov[i, i:], start[i], start[i + 1]
         control[DONE] += (end - first) * (len(l) - first)
         if layer.scale[i] == NOTHING or control[STOP]:
-            _clear(line)
+            clear(line)
             continue
-        _clear(against[first:])
-        _clear(mixture)
+        clear(against[first:])
+        clear(mixture)
         for e in range(first, end):
-            _add_multiple(mixture, b[e], narrow.cov[r[e]])
+            add_multiple(mixture, b[e], narrow.cov[r[e]])
         if (end - first) % 2:
             _add_products(against[first:], terms, first, l[first:], r[first:])
         for e in range(end - 2, first - 1, -2):
@@ -206,13 +206,13 @@ def _sum_by_row(line: Array, start: Array, a: Array, against: Array, b: Array, m
 
 
 @helper
-def _add_multiple(total: Array, factor: Any, x: Array) -> None:
+def add_multiple(total: Array, factor: Any, x: Array) -> None:
     for s in range(len(total)):
         total[s] += factor * x[s]
 
 
 @helper
-def _clear(cells: Array) -> None:
+def clear(cells: Array) -> None:
     for k in range(len(cells)):
         cells[k] = 0
 

@@ -45,19 +45,22 @@ class Runner:
         self.way_out = way_out
         """What to suggest when a run would not fit in memory."""
 
-    def run(self, leaves: Leaves, one: Any = 1.0) -> Layer:
+    def run(self, leaves: Leaves, one: Any = 1.0, space: Workspace | None = None) -> Layer:
         """A layer with one row for each root. `one` is 1.0 for floats and 1 for Python objects."""
-        space = self.workspace(self.offsets, leaves.mean.dtype)
+        space = space or self.workspace(self.offsets, leaves.mean.dtype)
         watched(_run, self.pairs, self.plan, space, leaves, one)
         top, roots = layer_at(self.plan, space, len(self.plan.wide) - 1), self.plan.roots
         return Layer(top.mean[roots], top.power[roots], top.scale[roots], top.spread[roots], top.cov[roots][:, roots])
 
     def workspace(self, where: Offsets, dtype: Any) -> Workspace:
-        """Raises `LimitError` if it would not fit."""
-        size = where.size * (64 if dtype.hasobject else 8)
-        if size > limits.memory:
-            limits.require("memory", size, f"a covariance matrix of {self.plan.widths.max():,} rows", self.way_out)
+        self.require_memory(where.size * (8 if dtype.hasobject else 1))
         return workspace(where, dtype)
+
+    def require_memory(self, floats: int) -> None:
+        if 8 * floats > limits.memory:
+            limits.require(
+                "memory", 8 * floats, f"a covariance matrix of {self.plan.widths.max():,} rows", self.way_out
+            )
 
 
 def watched(function: kernel[..., T], pairs: float, *arguments: Any) -> T:

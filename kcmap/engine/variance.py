@@ -68,19 +68,21 @@ class VarianceEngine:
         self.runner = Runner(self.layout.plan, "A better vtree may help: try compiling with minimize.")
 
     def leaves(self, table: Array) -> Leaves:
-        """The rows true, x and ¬x of each leaf, from the five numbers of each variable."""
-        variable = self.layout.leaf_variable
-        numbers = np.zeros((len(table) + 1, 9), table.dtype)
-        numbers[:-1, :5] = table
-        numbers[-1, 0] = 1  # a placeholder's true weighs 1
-        p, n, vp, vn, c = numbers.T[:5]
-        numbers[:, 5], numbers[:, 6], numbers[:, 7] = p + n, vp + c, vn + c
-        numbers[:, 8] = numbers[:, 6] + numbers[:, 7]
-        numbers = numbers[variable]
-        return Leaves(numbers.take(_MEANS, 1).ravel(), numbers.take(_COVARIANCES, 1).ravel())
+        return literal_leaves(table, self.layout.leaf_variable)
 
     def joint(self, arithmetic: Arithmetic) -> Joint:
         return Joint.of(self.runner.run(self.leaves(arithmetic.table), arithmetic.one), arithmetic)
+
+
+def literal_leaves(table: Array, variable: Array) -> Leaves:
+    """The rows true, x and ¬x for each of these variables (-1 is a placeholder), from their five numbers."""
+    numbers = np.zeros((9, len(variable)), table.dtype)
+    numbers[0] = 1  # a placeholder's true weighs 1
+    numbers[:5, variable >= 0] = table[variable[variable >= 0]].T
+    p, n, vp, vn, c = numbers[:5]
+    numbers[5], numbers[6], numbers[7] = p + n, vp + c, vn + c
+    numbers[8] = numbers[6] + numbers[7]
+    return Leaves(numbers[_MEANS].T.ravel(), numbers[_COVARIANCES].T.ravel())
 
 
 _MEANS = np.array([5, 0, 1])

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from kcmap.core.circuit import Variable
-from kcmap.core.numbers import Number
+from kcmap.core.numbers import Kind, Number, number_text
 from kcmap.core.weight import Beta, Probability, Weight
 from kcmap.core.weights import Weights
 from kcmap.errors import WeightError
@@ -46,6 +48,20 @@ def load_weights(path: PathLike, *, exact: bool = False) -> Weights:
     return _five_columns(headless(source, exact)) if table is None else _with_header(table)
 
 
+def save_weights(weights: Weights, path: PathLike) -> None:
+    """Write a CSV that `load_weights` reads, atomically. Raises `WeightError` for groups and symbols."""
+    entries = {**weights, **({} if weights.default is None else {DEFAULT: weights.default})}
+    if weights.groups or any(weight.kind == Kind.SYMBOLIC for weight in entries.values()):
+        raise WeightError(f"{path}: a weight file holds neither correlated groups nor symbols")
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(["variable", *_GENERAL])
+    for variable, weight in entries.items():
+        # An apostrophe keeps a spreadsheet from running the name as a formula.
+        writer.writerow([re.sub(r"^(?=[-=+@#'])", "'", str(variable)), *map(number_text, weight.numbers)])
+    text.write({path: buffer.getvalue()})
+
+
 def _is_header(cells: list[str]) -> bool:
     names = {COLUMNS.get(column_key(cell)) for cell in cells} - {None}
     return len(names) > 1 or (names == {"variable"} and len(cells) > 1 and not any(" " in cell for cell in cells))
@@ -62,7 +78,7 @@ def _with_header(table: Table) -> Weights:
         name = str(len(entries) + 1) if numbered else cells.pop("variable", None)
         if name is None:
             raise table.source.error(line, "the variable is missing")
-        variable = variable_named(name)
+        variable = variable_named(re.sub(r"^'(?=[-=+@#'])", "", name))
         if variable in entries:
             raise table.source.error(line, f"variable {name} has a weight already")
         cells.pop("note", None)

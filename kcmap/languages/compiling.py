@@ -9,6 +9,7 @@ from typing import Any
 from kcmap.compilers import strategy
 from kcmap.core.builder import FALSE, TRUE, Builder
 from kcmap.core.circuit import Circuit, union
+from kcmap.core.group import Group
 from kcmap.core.progress import report
 from kcmap.core.vtree import Vtree
 from kcmap.engine.models import one_model
@@ -26,8 +27,12 @@ def compile_together(
     vtree: Vtree | None = None,
     timeout: float | None = None,
     minimize: bool = False,
+    groups: Sequence[Group] = (),
 ) -> list[Any]:
-    """Each sentence as an SDD or OBDD over its own variables, all on one vtree."""
+    """Each sentence as an SDD or OBDD over its own variables, all on one vtree.
+
+    A vtree that is chosen here gathers each of `groups`, and each of those in the sentences' own weights.
+    """
     from kcmap.compilers.process import Deadline, run_pysdd
 
     deadline = Deadline(timeout)
@@ -47,6 +52,8 @@ def compile_together(
         vtree = _inherited(sentences)
         search = vtree is None and language == "SDD" and not all(map(strategy.is_guided, circuits))
         vtree = vtree or strategy.choose_vtree(circuits, tick)
+        if groups := groups or next((f.weights.groups for f in sentences if f.weights), ()):
+            vtree, search = vtree.covering(variables).gathered([group.variables for group in groups]), False
     vtree = vtree.covering(variables)
     vtree = Vtree.right_linear(vtree.variables) if language == "OBDD" else vtree
     # PySDD numbers variables from 1; a placeholder is to it a variable that nothing mentions.

@@ -9,11 +9,10 @@ from numbers import Integral
 from typing import Any, overload
 
 from kcmap.core import formula
-from kcmap.core.circuit import Variable
+from kcmap.core.circuit import Variable, variable_of
 from kcmap.core.limits import limits
 from kcmap.core.parser import parse_formula
 from kcmap.core.vtree import Vtree
-from kcmap.core.weights import variable_of
 from kcmap.errors import KCMapError
 from kcmap.formats.registry import read_vtree
 from kcmap.formats.text import PathLike

@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from kcmap.core.circuit import Circuit, Variable
+from kcmap.core.circuit import Circuit, Variable, variable_of
 from kcmap.core.formula import Formula
 from kcmap.core.vtree import Vtree
-from kcmap.core.weights import Weights, variable_of
+from kcmap.core.weights import Weights
 from kcmap.errors import KCMapError, PropertyError, unknown
 from kcmap.formats.document import Document
 from kcmap.formats.interop import document_of

@@ -3,39 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from kcmap.core.arithmetic import arithmetic_for
 from kcmap.core.circuit import union
-from kcmap.core.numbers import Number, square_root
+from kcmap.core.group import Group
+from kcmap.core.numbers import Number
 from kcmap.core.weight import Weight
 from kcmap.core.weights import Weights
 from kcmap.engine import counting, enumeration
+from kcmap.engine.blocks import joint_with_groups
 from kcmap.engine.paper import PaperAlgorithm
 from kcmap.engine.variance import Joint, VarianceEngine, place_together
-from kcmap.errors import KCMapError, WeightError, unknown
+from kcmap.errors import KCMapError, PropertyError, WeightError, unknown
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.dispatch import admit
 from kcmap.languages.logic import Logic, unprojected
+from kcmap.languages.results import Moments
 from kcmap.languages.sentence import Sentence
 
 AnyWeights = Weights | Mapping[Any, Any] | None
 METHODS = ("layered", "paper", "enumeration")
-
-
-@dataclass(frozen=True)
-class Moments:
-    """The mean and the variance of a random weighted count."""
-
-    mean: Number
-    variance: Number
-
-    @property
-    def std(self) -> Number:
-        """The standard deviation: a float for exact numbers too, and an expression for symbols."""
-        return square_root(self.variance)
 
 
 class Weighted(Logic):
@@ -47,6 +37,8 @@ class Weighted(Logic):
 
     def wmc(self, weights: AnyWeights = None, *, force: bool = False) -> Number:
         """WMC: the sum over all models of the product of their literals' mean weights. One pass on a d-DNNF."""
+        if groups_of([self], weights):  # the mean too is right only under the groups' conditions
+            return self.moments(weights, force=force).mean
         f = self._able("WMC", force)
         return counting.weighted_count(f.circuit, arithmetic_for(weights_of([f], weights)))
 
@@ -86,14 +78,28 @@ def own_weights(operands: Sequence[Sentence]) -> Weights | None:
     return held[0] if held else None
 
 
-def weights_of(operands: Sequence[Sentence], weights: AnyWeights) -> list[Weight]:
-    """The weight of each of the operands' variables."""
-    if weights is None:
-        weights = own_weights(operands)
+def _resolved(operands: Sequence[Sentence], weights: AnyWeights) -> Weights:
+    weights = own_weights(operands) if weights is None else weights
+    return weights if isinstance(weights, Weights) else Weights(weights)
+
+
+def groups_of(operands: Sequence[Sentence], weights: AnyWeights) -> list[Group]:
+    """The correlated groups with two or more of the operands' variables, which they then call by number."""
+    groups = _resolved(operands, weights).groups
+    known = (
+        {key: x for f in operands for key, x in (f._by_name | {x: x for x in f.variables}).items()} if groups else {}
+    )
+    return [group.renamed(known) for group in groups if sum(x in known for x in group.variables) > 1]
+
+
+def weights_of(operands: Sequence[Sentence], weights: AnyWeights, *, marginals: bool = False) -> list[Weight]:
+    """The weight of each of the operands' variables. Only a caller that heeds groups may ask for `marginals`."""
+    weights = _resolved(operands, weights)
+    if not marginals and groups_of(operands, weights):
+        raise WeightError("correlated groups work in wmc, moments, variance and covariance, by the layered method")
     shown = [f.variables if f.projection is None else f.projection for f in operands]
-    variables = shown[0] if len(shown) == 1 else union(shown)
     names = {variable: name for f in operands for variable, name in f._document.names.items()}
-    return (weights if isinstance(weights, Weights) else Weights(weights)).of(variables, names)
+    return weights.of(shown[0] if len(shown) == 1 else union(shown), names)
 
 
 def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: str, force: bool) -> Joint:
@@ -103,6 +109,11 @@ def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: 
     admitted = admit(operation, operands, force)
     if method == "enumeration":
         return _by_enumeration([unprojected(f) for f in operands], weights)
+    if method == "layered" and (groups := groups_of(operands, weights)):
+        if admitted:
+            with suppress(*[PropertyError] * force):
+                return _with_groups(admitted, weights, groups)
+        return _with_groups(compile_together(operands, groups=groups), weights, groups)
     operands = admitted or compile_together(operands)
     arithmetic = arithmetic_for(weights_of(operands, weights), objects=method == "paper")
     if method == "layered" and len(operands) == 1:
@@ -112,6 +123,14 @@ def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: 
         return VarianceEngine(placed).joint(arithmetic)
     paper = PaperAlgorithm(placed, arithmetic.table)
     return Joint.tabulate(len(operands), paper.mean, paper.covariance, arithmetic)
+
+
+def _with_groups(operands: Sequence[Any], weights: AnyWeights, groups: Sequence[Group]) -> Joint:
+    placed, variables = (
+        place_together([f.circuit for f in operands], operands[0].vtree),
+        union(f.variables for f in operands),
+    )
+    return joint_with_groups(placed, variables, weights_of(operands, weights, marginals=True), groups)
 
 
 def _by_enumeration(operands: Sequence[Sentence], weights: AnyWeights) -> Joint:

@@ -1,0 +1,11 @@
+"""Bayesian networks: error bars on any query, and the parameters that cause them.
+
+See docs/bayes.md. `load` is the way in.
+"""
+
+from kcmap.bayes.loading import load
+from kcmap.bayes.network import Network
+from kcmap.bayes.results import Ranking, Row
+from kcmap.languages.results import Estimate
+
+__all__ = ["Estimate", "Network", "Ranking", "Row", "load"]

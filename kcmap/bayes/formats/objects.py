@@ -1,0 +1,53 @@
+"""The networks of pgmpy and pyAgrum. Neither is imported."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from kcmap.bayes.formats.draft import Draft
+from kcmap.core.jit import Array
+from kcmap.errors import KCMapError
+from kcmap.formats.text import Source
+
+Table = tuple[list[str], list[list[str]], Array]  # parents then child; the states of each; the numbers
+
+
+def read(network: Any) -> Draft:
+    draft = Draft(Source(f"the {type(network).__name__}", ""))
+    if hasattr(network, "get_cpds"):
+        tables, names = list(_pgmpy(network)), [str(node) for node in network.nodes()]
+    elif hasattr(network, "cpt"):
+        tables, names = list(_pyagrum(network)), list(network.names())
+    else:
+        raise KCMapError(f"expected a path, or a network of pgmpy or pyAgrum, not a {type(network).__name__}")
+    for family, states, _ in tables:
+        draft.variable(family[-1], states[-1], 0)
+    if missing := set(names) - draft.states.keys():
+        raise draft.error(0, f"variable {min(missing)} has no table")
+    for family, states, table in tables:
+        draft.shape(family[-1], family[:-1], 0)
+        for axis, (name, own) in enumerate(zip(family, states, strict=True)):
+            if sorted(own) != sorted(draft.states[name]):
+                raise draft.error(0, f"the tables of {name} and {family[-1]} disagree about the states of {name}")
+            table = table.take([own.index(state) for state in draft.states[name]], axis)
+        draft.table(family[-1], family[:-1], table, 0)
+    return draft
+
+
+def _pgmpy(network: Any) -> Iterator[Table]:
+    for cpd in network.get_cpds():
+        if not hasattr(cpd, "state_names"):
+            raise KCMapError(f"only tabular distributions can be read, not a {type(cpd).__name__}")
+        family = [*cpd.variables[1:], cpd.variable]
+        states = [[str(state) for state in cpd.state_names[name]] for name in family]
+        yield [str(name) for name in family], states, np.moveaxis(np.array(cpd.values, float), 0, -1)
+
+
+def _pyagrum(network: Any) -> Iterator[Table]:
+    for node in sorted(network.nodes()):
+        table = network.cpt(node)
+        family = list(reversed(table.names))
+        yield family, [list(network.variable(name).labels()) for name in family], np.array(table.toarray(), float)

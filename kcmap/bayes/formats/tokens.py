@@ -1,0 +1,51 @@
+"""A cursor over the tokens of a text, for the formats that look like C."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from kcmap.errors import FormatError
+from kcmap.formats.text import Source
+
+
+class Tokens:
+    """`pattern` matches a comment, or a token in its one group."""
+
+    def __init__(self, source: Source, pattern: re.Pattern[str]) -> None:
+        self.source, self._pattern = source, pattern
+        self.words: list[str] = list(filter(None, pattern.findall(source.text)))
+        self.at = 0
+
+    def line_of(self, index: int) -> int:
+        tokens = (match for match in self._pattern.finditer(self.source.text) if match[1])
+        match = next(islice(tokens, index, None), None)
+        return self.source.line_at(match.start()) if match else self.source.last_line
+
+    def error(self, cause: str) -> FormatError:
+        return self.source.error(self.line_of(self.at), cause)
+
+    def peek(self) -> str:
+        return self.words[self.at] if self.at < len(self.words) else ""
+
+    def take(self, *expected: str) -> str:
+        """The next token, which must be one of `expected` if any are given."""
+        word = self.peek()
+        if not word:
+            raise self.error("the file is cut short")
+        if expected and word not in expected:
+            raise self.error(f"expected {' or '.join(map(repr, expected))}, found {word[:40]!r}")
+        self.at += 1
+        return word
+
+    def until(self, closing: str) -> list[str]:
+        """The tokens before the next `closing`, which is passed too."""
+        try:
+            begin, self.at = self.at, self.words.index(closing, self.at) + 1
+        except ValueError:
+            raise self.error(f"no {closing!r} follows: the file is cut short") from None
+        return self.words[begin : self.at - 1]
+
+
+def unquoted(word: str) -> str:
+    return word[1:-1].replace('\\"', '"') if len(word) > 1 and word[0] == '"' else word

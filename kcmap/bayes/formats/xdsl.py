@@ -1,0 +1,67 @@
+"""GeNIe's XDSL."""
+
+from __future__ import annotations
+
+import math
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from kcmap.bayes.formats.draft import Draft
+from kcmap.core.jit import Array
+from kcmap.formats import xml
+from kcmap.formats.text import Source
+
+
+def read(source: Source) -> Draft:
+    root, lines = xml.parse(source)
+    draft, nodes = Draft(source), root.findall("nodes/*")
+    if (dynamic := root.find("dynamic")) is not None:
+        raise draft.error(lines[dynamic], "a dynamic network must be unrolled first")
+    for node in nodes:
+        if node.tag not in ("cpt", "deterministic", "noisymax"):
+            raise draft.error(
+                lines[node],
+                f"{node.get('id')} is a <{node.tag}> node; only cpt, deterministic and noisymax can be read",
+            )
+        draft.variable(node.get("id", ""), [state.get("id", "") for state in node.findall("state")], lines[node])
+    for node in nodes:
+        name, parents, line = node.get("id", ""), _words(node, "parents"), lines[node]
+        if node.tag == "cpt":
+            draft.listed(name, parents, _words(node, "probabilities"), line)
+        else:
+            make = _deterministic if node.tag == "deterministic" else _noisy_max
+            draft.table(name, parents, make(draft, node, draft.shape(name, parents, line), line), line)
+    return draft
+
+
+def _words(node: Element, tag: str) -> list[str]:
+    return node.findtext(tag, "").split()
+
+
+def _deterministic(draft: Draft, node: Element, shape: tuple[int, ...], line: int) -> Array:
+    results, states = _words(node, "resultingstates"), draft.states[node.get("id", "")]
+    if len(results) != math.prod(shape[:-1]) or not set(results) <= set(states):
+        raise draft.error(
+            line, f"{node.get('id')} needs one of its states for each of its {math.prod(shape[:-1])} rows"
+        )
+    return np.equal.outer(np.array(results), np.array(states)).astype(float).reshape(shape)
+
+
+def _noisy_max(draft: Draft, node: Element, shape: tuple[int, ...], line: int) -> Array:
+    """States run from strongest to absent, so the chances of "this state or a later one" multiply."""
+    name, (*sizes, k) = node.get("id"), shape
+    strengths = draft.numbers(_words(node, "strengths"), sum(sizes), f"the strengths of {name}", line)
+    rows = draft.numbers(_words(node, "parameters"), (sum(sizes) + 1) * k, f"the parameters of {name}", line).reshape(
+        -1, k
+    )
+    if not ((rows >= 0) & (rows <= 1)).all():
+        raise draft.error(line, f"the parameters of {name} hold a number that is no probability")
+    tails = rows[:, ::-1].cumsum(axis=1)[:, ::-1]
+    product, at = tails[-1], 0  # the leak
+    for size in sizes:
+        order = strengths[at : at + size]
+        if sorted(order) != list(range(size)):
+            raise draft.error(line, f"the strengths of {name} must list each parent's states once")
+        product, at = product[..., None, :] * tails[at : at + size][np.argsort(order)], at + size
+    return -np.diff(product, axis=-1, append=0) + 0.0

@@ -1,0 +1,86 @@
+"""From a file or another library's object to a `Network`."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from kcmap.bayes import uncertainty
+from kcmap.bayes.formats import bif, hugin, objects, uai, xdsl, xmlbif
+from kcmap.bayes.formats.draft import Draft
+from kcmap.bayes.model import Model
+from kcmap.bayes.network import Network
+from kcmap.errors import FormatError, KCMapError, WeightError, unknown
+from kcmap.formats import text, xml
+from kcmap.formats.text import PathLike, Source
+
+READERS = {"bif": bif.read, "net": hugin.read, "xmlbif": xmlbif.read, "uai": uai.read, "xdsl": xdsl.read}
+_SIGNS = {
+    "xmlbif": r"<(BIF|bif)\b",
+    "xdsl": r"<smile\b",
+    "uai": r"^\s*(BAYES|MARKOV)\b",
+    "bif": r"^[ \t]*(network|variable|probability)\b",
+    "net": r"^[ \t]*(net|node|discrete|potential|class)\b",
+}
+
+
+def load(
+    path: PathLike | Any,
+    *,
+    ess: Any = None,
+    theta: Any = None,
+    dirichlet: Mapping[str, Any] | None = None,
+    data: PathLike | None = None,
+    prior: float | None = None,
+    fill: str | None = None,
+    normalize: bool = True,
+    format: str | None = None,
+) -> Network:
+    """Read a BIF, Hugin, XMLBIF, UAI or XDSL file, or take a pgmpy or pyAgrum network. Linear in its size.
+
+    How well the rows are known has no default, and comes from:
+
+    - `ess`, the observations behind each row: one number, or by variable ("*" for the rest) a number,
+      an array, or a mapping from the parents' states. The paper's `theta` is ess + 1.
+    - `dirichlet`: by variable, parameters shaped like its table, whose means they replace.
+    - `data`, a CSV of cases, with `prior` added to every count, or with `ess` to weigh the file's tables.
+
+    A row off 1 by over 1e-6 gets a warning and by over 1e-2 a `FormatError`; all are normalised unless
+    `normalize` is false. `fill="uniform"` fills NaN rows, which otherwise stop the queries that need them.
+    """
+    if ess is not None and theta is not None:
+        raise WeightError("give ess or theta, not both: theta is ess + 1")
+    if prior is not None and (data is None or not (ess is theta is dirichlet is None)):
+        raise WeightError("prior goes with data, and in place of ess, theta and dirichlet")
+    if fill not in (None, "uniform"):
+        raise KCMapError(unknown("way to fill rows", fill, ["uniform"]))
+    draft = _read(path, format) if isinstance(path, str | os.PathLike) else objects.read(path)
+    model = draft.model(normalize)
+    if ess is not None or theta is not None:
+        model = uncertainty.with_ess(model, *((ess, "ess", 0) if theta is None else (theta, "theta", 1)))
+    if dirichlet is not None:
+        model = uncertainty.with_dirichlet(model, dirichlet)
+    if data is not None:
+        model = uncertainty.with_data(model, data, prior)
+    if fill:
+        model = Model(tuple(replace(node, table=node.rows.reshape(node.table.shape)) for node in model.nodes))
+    return Network(model)
+
+
+def _read(path: PathLike, format: str | None) -> Draft:
+    source = text.read(path, xml.declared_encoding)
+    name = _detect(source) if format is None else format.lower().replace("hugin", "net")
+    if name not in READERS:
+        raise FormatError(unknown("network format", format, READERS))
+    return READERS[name](source)
+
+
+def _detect(source: Source) -> str:
+    head = source.text[:100_000]
+    found = {name: match.start() for name, sign in _SIGNS.items() if (match := re.search(sign, head, re.MULTILINE))}
+    if not found:
+        raise source.error(1, "this is no BIF, Hugin, XMLBIF, UAI or XDSL network")
+    return min(found, key=found.__getitem__)

@@ -1,0 +1,91 @@
+"""A network's variables and tables, by number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from kcmap.core.jit import Array
+from kcmap.errors import KCMapError, unknown
+
+Event = dict[int, int]
+"""A state for each of some variables."""
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    name: str
+    states: tuple[str, ...]
+    parents: tuple[int, ...]
+    table: Array
+    """An axis for each parent, then one for the node. A row that nobody observed is NaN."""
+    ess: Array | None = None
+    """Each row is Dirichlet with the parameters ess·p, so its covariance is (diag(p) - ppᵀ)/(ess + 1)."""
+
+    @cached_property
+    def rows(self) -> Array:
+        """The table as a matrix. Unobserved rows are uniform here: callers first make sure they do not count."""
+        rows = self.table.reshape(-1, len(self.states))
+        return np.where(np.isnan(rows), 1 / len(self.states), rows)
+
+    @cached_property
+    def spread(self) -> Array:
+        """1/(ess + 1) for each row."""
+        assert self.ess is not None
+        return 1 / (np.broadcast_to(self.ess, self.table.shape[:-1]).ravel() + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Parents come before their children."""
+
+    nodes: tuple[Node, ...]
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {node.name: i for i, node in enumerate(self.nodes)}
+
+    def variable(self, name: Any) -> int:
+        if str(name) not in self.number:
+            raise KCMapError(unknown("variable", str(name), self.number))
+        return self.number[str(name)]
+
+    def state(self, variable: int, state: Any) -> int:
+        node = self.nodes[variable]
+        if str(state) not in node.states:
+            raise KCMapError(f"{node.name}: {unknown('state', str(state), node.states)}")
+        return node.states.index(str(state))
+
+    def event(self, named: Mapping[Any, Any] | None) -> Event:
+        if not isinstance(named, Mapping | None):
+            raise KCMapError(f"an event maps variables to states, as in {{'BP': 'LOW'}}; this is {named!r}")
+        return {(x := self.variable(name)): self.state(x, state) for name, state in (named or {}).items()}
+
+    def named(self, event: Event) -> dict[str, str]:
+        return {self.nodes[x].name: self.nodes[x].states[state] for x, state in event.items()}
+
+    def parents_in_row(self, variable: int, row: int) -> Event:
+        event = {}
+        for parent in reversed(self.nodes[variable].parents):
+            row, event[parent] = divmod(row, len(self.nodes[parent].states))
+        return dict(reversed(event.items()))
+
+    def ancestors(self, variables: Iterable[int]) -> list[int]:
+        """With the variables themselves. The other tables sum to 1, whatever their parameters."""
+        found = set(variables)
+        for x in range(len(self.nodes) - 1, -1, -1):
+            if x in found:
+                found.update(self.nodes[x].parents)
+        return sorted(found)
+
+
+def event_text(event: Mapping[str, str]) -> str:
+    return ", ".join(f"{name}={state}" for name, state in event.items())
+
+
+def row_text(variable: str, parents: Mapping[str, str]) -> str:
+    return f"{variable} | {event_text(parents)}" if parents else variable

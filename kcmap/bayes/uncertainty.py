@@ -1,0 +1,127 @@
+"""The ways to say how well each row is known. There is no default."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kcmap.bayes.model import Model, Node
+from kcmap.core.jit import Array
+from kcmap.errors import KCMapError, WeightError, some
+from kcmap.formats import text
+from kcmap.formats.table import Table
+from kcmap.formats.text import PathLike
+
+DEFAULT = "*"
+_MISSING = ("", "?", "*", "na", "n/a", "nan", "null")
+
+
+def with_ess(model: Model, sizes: Any, name: str, offset: float) -> Model:
+    """`sizes - offset` is the ess: one number, or by variable a number, an array, or one by parents' states."""
+    if not isinstance(sizes, Mapping):
+        sizes = {DEFAULT: sizes}
+    given = {model.variable(key): value for key, value in sizes.items() if key != DEFAULT}
+    nodes = list(model.nodes)
+    for x, node in enumerate(nodes):
+        if (value := given.get(x, sizes.get(DEFAULT))) is not None:
+            shape = node.table.shape[:-1]
+            ess = _by_row(model, node, value, sizes.get(DEFAULT), name) if isinstance(value, Mapping) else value
+            ess = _shaped(ess, shape, f"{name} for {node.name}")
+            if not (ess > offset).all():
+                raise WeightError(
+                    f"{name} must be above {offset:g} (inf means certain), but for {node.name} it is {ess.min():g}"
+                )
+            nodes[x] = replace(node, ess=ess - offset)
+    return Model(tuple(nodes))
+
+
+def _by_row(model: Model, node: Node, sizes: Mapping[Any, Any], default: Any, name: str) -> Array:
+    ess = np.full(node.table.shape[:-1], sizes.get(DEFAULT, default), object)
+    for key, value in sizes.items():
+        states = key if isinstance(key, tuple) else (key,)
+        if key != DEFAULT and len(states) != len(node.parents):
+            raise WeightError(
+                f"{name} for {node.name}: a row is named by the states of its {len(node.parents)} parents"
+            )
+        if key != DEFAULT:
+            ess[tuple(map(model.state, node.parents, states))] = value
+    if any(value is None for value in ess.flat):
+        raise WeightError(f"{name} for {node.name} leaves rows out; give them, or a default under '{DEFAULT}'")
+    return ess
+
+
+def _shaped(value: Any, shape: tuple[int, ...], what: str) -> Array:
+    try:
+        array = np.array(value, float)
+        return array.reshape(shape) if array.ndim else np.full(shape, array)
+    except (TypeError, ValueError):
+        raise WeightError(f"{what} must be one number, or an array of shape {shape}") from None
+
+
+def with_dirichlet(model: Model, parameters: Mapping[Any, Any]) -> Model:
+    """They replace the table's means too. A row of zeros is unobserved."""
+    nodes = list(model.nodes)
+    for key, value in parameters.items():
+        node = nodes[x := model.variable(key)]
+        alpha = _shaped(value, node.table.shape, f"the Dirichlet parameters of {node.name}")
+        if not (np.isfinite(alpha) & (alpha >= 0)).all():
+            raise WeightError(f"the Dirichlet parameters of {node.name} must be finite and not negative")
+        total = alpha.sum(axis=-1, keepdims=True)
+        nodes[x] = replace(node, table=alpha / np.where(total > 0, total, np.nan), ess=total[..., 0])
+    return Model(tuple(nodes))
+
+
+def with_data(model: Model, path: PathLike, prior: float | None) -> Model:
+    """The posterior. The prior is `prior` for every cell or, without one, the model's own ess·p."""
+    cases = _cases(model, path)
+    posterior = {}
+    for x, node in enumerate(model.nodes):
+        family = cases[:, [*node.parents, x]]
+        counts = np.zeros(node.table.shape)
+        np.add.at(counts, tuple(family[(family >= 0).all(axis=1)].T), 1)
+        if prior is not None:
+            posterior[node.name] = counts + _shaped(prior, (), "the prior")
+        elif node.ess is None:
+            raise WeightError(
+                "data needs a prior: prior=1 (--prior) adds 1 to every count, and ess weighs the file's tables"
+            )
+        elif np.isfinite(node.ess).all():
+            posterior[node.name] = counts + np.nan_to_num(node.table) * node.ess[..., None]
+        elif np.isfinite(node.ess).any():
+            raise WeightError(f"with data, the rows of {node.name} must be all certain or all uncertain")
+    if prior is not None and not prior >= 0:
+        raise WeightError(f"the prior cannot be negative, but it is {prior}")
+    return with_dirichlet(model, posterior)
+
+
+def _cases(model: Model, path: PathLike) -> Array:
+    """A state for each case and variable, or -1."""
+    source = text.read(path)
+    table = Table.find(source, lambda cells: sum(cell in model.number for cell in cells) > min(1, len(model.nodes) - 1))
+    if table is None:
+        raise source.error(1, f"expected a header with the network's variables: {some(model.number)}")
+    if absent := [name for name in model.number if name not in table.header]:
+        raise source.error(table.header_line, f"there is no column for {some(absent)}")
+    states = [{state: i for i, state in enumerate(node.states)} for node in model.nodes]
+    cases, gaps = [], []
+    for line, cells in table.records():
+        case = [known.get(cells.get(node.name, ""), -1) for node, known in zip(model.nodes, states, strict=True)]
+        for x in (x for x, state in enumerate(case) if state < 0):
+            if (cell := cells.get(model.nodes[x].name, "")).lower() in _MISSING:
+                gaps.append(line)
+                continue
+            try:
+                case[x] = model.state(x, cell.removesuffix(".0"))
+            except KCMapError as error:
+                raise source.error(line, str(error)) from None
+        cases.append(case)
+    if not cases:
+        raise source.error(table.header_line, "there are no rows under the header")
+    if gaps:
+        source.warn(
+            gaps[0], f"{len(gaps)} values are missing; each table counts only the cases that have all its variables"
+        )
+    return np.array(cases)

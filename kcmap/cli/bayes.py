@@ -1,0 +1,125 @@
+"""`kcmap bn`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import kcmap as kc
+from kcmap.cli.inputs import AsJson, Level, Plot, Rank, Seed, Shrink, Top
+from kcmap.cli.output import Result, estimate_fields, for_each, say, show_estimate, show_ranking
+from kcmap.errors import KCMapError
+from kcmap.views.plots import new_figure
+
+if TYPE_CHECKING:
+    from kcmap.bayes import Network
+
+_EVENT = "NAME=STATE"
+
+
+def bn(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="A BIF, Hugin, XMLBIF, UAI or XDSL network. Several get a JSON line each."
+        ),
+    ],
+    query: Annotated[
+        list[str] | None,
+        typer.Option("--query", "-q", metavar=_EVENT, help="The event; repeat it, or use commas, for a joint one."),
+    ] = None,
+    given: Annotated[
+        list[str] | None, typer.Option("--given", "-g", metavar=_EVENT, help="Evidence, written the same way.")
+    ] = None,
+    ess: Annotated[
+        list[str] | None,
+        typer.Option("--ess", metavar="N|NAME=N", help="The observations behind each row, or each of one variable's."),
+    ] = None,
+    theta: Annotated[
+        float | None, typer.Option("--theta", metavar="N", help="The paper's θ, which is ess + 1.")
+    ] = None,
+    data: Annotated[
+        str | None, typer.Option("--data", metavar="FILE", help="A CSV of cases; needs --prior or --ess.")
+    ] = None,
+    prior: Annotated[
+        float | None, typer.Option("--prior", metavar="N", help="What to add to every count of --data.")
+    ] = None,
+    fill: Annotated[str | None, typer.Option("--fill", metavar="uniform", help="Fill the rows that are NaN.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option("--method", metavar="NAME", help="doubling (the default with evidence), taylor or sampling."),
+    ] = None,
+    samples: Annotated[
+        int | None, typer.Option("--samples", metavar="N", help="How many draws; by default up to 10,000.")
+    ] = None,
+    seed: Seed = 0,
+    level: Level = 0.95,
+    rank: Rank = False,
+    top: Top = None,
+    shrink: Shrink = 0.1,
+    plot: Plot = None,
+    format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="bif, net, xmlbif, uai or xdsl; by default told by content."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Error bars on a Bayesian network's query.
+
+    Without --query, this lists the variables and their states.
+
+    \b
+    Examples:
+      kcmap bn examples/greenhouse.bif --query Crop=poor --ess 9 --rank
+      kcmap bn examples/greenhouse.bif --query Mould=yes --given Crop=poor --ess 30
+    """
+    from kcmap.bayes.network import question_text
+
+    if plot is not None:
+        new_figure(plot)
+        if len(files) > 1:
+            raise KCMapError("--plot draws one network's ranking; give one file")
+
+    def answer(file: str) -> Result:
+        network = kc.bayes.load(file, ess=_sizes(ess), theta=theta, data=data, prior=prior, fill=fill, format=format)
+        if not query:
+            return {"variables": network.variables}
+        event, evidence = _event(network, query), _event(network, given or [])
+        result = {"query": question_text(event, evidence)}
+        if not rank and plot is None:
+            return result | estimate_fields(network.query(event, evidence, method, samples=samples, seed=seed), level)
+        ranking = network.sensitivity(event, shrink, given=evidence, method=method)
+        if plot is not None:
+            ranking.plot(plot, top=top or 15)
+        rows = [asdict(row) | {"row": str(row)} for row in ranking[: top or (None if as_json else 10)]]
+        return result | estimate_fields(ranking.estimate, level) | {"shrink": shrink, "ranking": rows}
+
+    if as_json or len(files) > 1:
+        for_each(files, answer, as_json)
+    elif "variables" in (result := answer(files[0])):
+        say("\n".join(f"{name}: {', '.join(states)}" for name, states in result["variables"].items()))
+    else:
+        show_estimate(result["query"], result)
+        if rank:
+            show_ranking(result, "row")
+
+
+def _event(network: Network, texts: list[str]) -> dict[str, str]:
+    """States may hold commas and equals signs, so a text is split only before a variable's name."""
+    names = "|".join(map(re.escape, network.variables))
+    event: dict[str, str] = {}
+    for item in (item for text in texts for item in re.split(rf"(?:\s*,\s*|\s+)(?=(?:{names})\s*=)", text)):
+        name, equals, state = (part.strip() for part in item.partition("="))
+        if not equals or event.setdefault(name, state) != state:
+            raise KCMapError(f"expected {_EVENT}, with one state for each variable; found {item!r}")
+    return event
+
+
+def _sizes(texts: list[str] | None) -> dict[str, float] | None:
+    try:
+        return (texts and {text.rpartition("=")[0] or "*": float(text.rpartition("=")[2]) for text in texts}) or None
+    except ValueError:
+        raise KCMapError(f"--ess takes a number or NAME=NUMBER, not {' '.join(texts or [])!r}") from None

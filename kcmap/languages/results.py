@@ -1,0 +1,84 @@
+"""What the weighted queries return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from kcmap.core.interval import beta_interval
+from kcmap.core.jit import Array
+from kcmap.core.numbers import Number, square_root, to_float, to_fraction
+from kcmap.errors import KCMapError
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The mean and the variance of a random weighted count."""
+
+    mean: Number
+    variance: Number
+
+    @property
+    def std(self) -> Number:
+        """The standard deviation: a float for exact numbers too, and an expression for symbols."""
+        return square_root(self.variance)
+
+    def interval(self, level: float = 0.95) -> tuple[float, float]:
+        """For a count that is a probability: the central interval of the Beta with these moments. An approximation."""
+        if not -1e-9 <= self.mean <= 1 + 1e-9:
+            raise KCMapError("only a probability has a Beta interval, and this mean is not between 0 and 1")
+        if 0 < self.mean < 1e-100:  # so far down, the Beta is a Gamma, which can be scaled
+            ratio = to_fraction(self.mean) * 10**50
+            variance = float(min(to_fraction(self.variance) / ratio**2, 1))
+            low, high = beta_interval(1e-50, variance, level)
+            return to_float(to_fraction(low) * ratio), to_float(to_fraction(high) * ratio)
+        return beta_interval(float(self.mean), float(self.variance), level)
+
+
+@dataclass(frozen=True)
+class Estimate(Moments):
+    """Moments that say how they were found."""
+
+    method: str = "exact"
+    """One of "exact", "doubling", "taylor" and "sampling"."""
+    standard_error: Number | None = None
+    """Of the variance, if it was sampled."""
+    mean_standard_error: Number | None = None
+    samples: int | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether the variance is exact, up to rounding."""
+        return self.method == "exact"
+
+    @classmethod
+    def of_draws(cls, values: Array, noise: Array | float = 0.0, unit: Number = 1.0) -> Self:
+        """From independent draws, in multiples of `unit`. `noise` is the variance of each one's own error."""
+        n = len(values)
+        deviations = values - values.mean()
+        size = np.abs(deviations).max() or 1.0  # their squares could underflow
+        squares = (deviations / size) ** 2 * n / (n - 1) - noise / size / size
+        scale = to_fraction(unit) * to_fraction(float(size))
+
+        def scaled(x: float, power: int) -> Number:
+            return to_float(to_fraction(float(x)) * scale**power)
+
+        mean = to_float(to_fraction(float(values.mean())) * to_fraction(unit))
+        errors = (
+            scaled(squares.std(ddof=1) / math.sqrt(n), 2),
+            scaled((deviations / size).std(ddof=1) / math.sqrt(n), 1),
+        )
+        return cls(mean, scaled(max(squares.mean(), 0), 2), "sampling", *errors, n)
+
+
+def require_samples(samples: int) -> None:
+    if not hasattr(samples, "__index__") or samples < 2:
+        raise KCMapError(f"a variance needs a whole number of samples, at least 2, not {samples!r}")
+
+
+def require_shrink(shrink: Number) -> None:
+    if not 0 <= shrink <= 1:
+        raise KCMapError(f"shrink multiplies a variance, so it lies between 0 and 1, not {shrink!r}")
