@@ -126,8 +126,8 @@ def jointree_circuit(model: Model, evidence: Event, method: str) -> StDDNNF:
         trees = tuple(tree for _, tree, _ in operands if tree is not None)
         tree = trees if len(trees) == 2 else trees[0]
         factors.append((np.array(nodes).reshape([schedule.sizes[x] for x in step.scope]), tree, step.scope))
-    nodes, tree, _ = factors[-1]
-    return StDDNNF._of(variables.document(builder.circuit(int(nodes[0]), variables.names), Vtree(tree)))
+    [root], tree, _ = factors[-1]
+    return StDDNNF._of(variables.document(builder.circuit(int(root), variables.names), Vtree(tree)))
 
 
 def _table(variables: _Variables, builder: Builder, x: int) -> tuple[Array, object]:

@@ -65,7 +65,7 @@ class Schedule:
         """With an axis for each variable of `to`, in that order, for broadcasting. Further axes stay last."""
         order = [scope.index(x) for x in to if x in scope]
         shape = [self.sizes[x] if x in scope else 1 for x in to]
-        return array.transpose(*order, *range(len(scope), array.ndim)).reshape(*shape, *array.shape[len(scope) :])
+        return array.transpose(*order, *range(len(scope), array.ndim)).reshape((*shape, *array.shape[len(scope) :]))
 
     def _best(self) -> list[Step]:
         """Try more orders the more the best so far would cost."""
@@ -101,8 +101,8 @@ class Schedule:
         def remaining(pair: tuple[int, int]) -> frozenset[int]:
             return frozenset(x for x in alive[pair[0]] | alive[pair[1]] if not holders[x] <= {*pair})
 
-        for x in [*order, None]:
-            while len(bucket := alive.keys() if x is None else holders[x]) > 1:
+        for bucket in [*(holders[x] for x in order), alive.keys()]:
+            while len(bucket) > 1:
                 smallest = sorted(bucket, key=lambda k: (self.cells(alive[k]), k))[:6]
                 pair = min(combinations(smallest, 2), key=lambda pair: self.cells(remaining(pair)))
                 scope, whole = remaining(pair), alive.pop(pair[0]) | alive.pop(pair[1])

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -31,6 +32,13 @@ class Arithmetic:
         return to_number(float(value), int(power))
 
 
+@contextmanager
+def own_decimal_context() -> Iterator[None]:
+    """For whatever may compute on `Decimals`: the caller's precision and range must not matter."""
+    with localcontext(Context(prec=28, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        yield
+
+
 class Decimals(Arithmetic):
     """Floats as Python objects, with an exponent range that no count leaves."""
 
@@ -40,7 +48,9 @@ class Decimals(Arithmetic):
         super().__init__(_objects([Decimal(number_text(to_float(x))) for weight in weights for x in weight.numbers]))
 
     def number(self, value: Any, power: int = 0, degree: int = 1) -> Number:
-        return to_float(Fraction(value))
+        import mpmath
+
+        return to_float(mpmath.mpf(str(value)))
 
 
 class Exact(Arithmetic):

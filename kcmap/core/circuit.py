@@ -130,7 +130,7 @@ class Circuit:
         return Circuit(self.gates._replace(kind=kind, literal=-self.gates.literal), self.variables)
 
     def _from(self, result: Rewritten) -> Circuit:
-        return Circuit(result.gates, self.variables, np.where(result.origin < 0, -1, self.labels[result.origin]))
+        return Circuit(result.gates, self.variables, self.labels[result.origin])
 
 
 def union(variable_sets: Iterable[Iterable[Variable]]) -> tuple[Variable, ...]:

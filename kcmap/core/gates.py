@@ -77,7 +77,7 @@ def concatenate(parts: Sequence[Gates]) -> tuple[Gates, Array]:
 class Rewritten(NamedTuple):
     gates: Gates
     roots: Array
-    origin: Array  # for each node the old one that it stands for, or -1 for a new constant
+    origin: Array  # for each node the old one that it stands for
 
 
 def prune(gates: Gates, roots: Array) -> Rewritten:
@@ -120,7 +120,8 @@ def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: 
     stand_in, start, children = _simplify(gates, fixed, absorb)
     kind, literal = np.concatenate(([AND, OR], gates.kind)), np.concatenate(([0, 0], gates.literal))
     kept = prune(Gates.of(kind, literal, start, children), stand_in[roots])
-    return kept._replace(origin=np.maximum(kept.origin - 2, -1))
+    origin = np.concatenate(([(stand_in == 0).argmax(), (stand_in == 1).argmax()], np.arange(len(stand_in))))
+    return kept._replace(origin=origin[kept.origin])
 
 
 @kernel

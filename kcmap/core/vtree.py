@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kcmap.core.circuit import Variable
+from kcmap.core.circuit import Variable, variable_of
 from kcmap.core.jit import Array, helper
 from kcmap.errors import KCMapError
 
@@ -77,7 +77,7 @@ class Vtree:
         return self.variables, self._shape
 
     def __setstate__(self, state: tuple[tuple[Variable, ...], bytes]) -> None:
-        self.variables, self._shape = state
+        self.variables, self._shape = tuple(map(variable_of, state[0])), state[1]
         if len(set(self.variables)) < len(self.variables):
             twice = Counter(self.variables).most_common(1)[0][0]
             raise KCMapError(f"variable {twice!r} is on two leaves of the vtree")
@@ -118,11 +118,13 @@ class Vtree:
                 stack += pairs[vnode - n]
         return Vtree._of(reversed(leaves), bytes(reversed(shape)))
 
-    def covering(self, variables: Iterable[Variable]) -> Vtree:
+    def covering(self, variables: Iterable[Variable], *, on_right: bool = False) -> Vtree:
         """This vtree, with those of `variables` that it lacks added above its root, one by one."""
         missing = [variable for variable in variables if variable not in self.leaf]
         if not missing or not self.variables:
             return Vtree.right_linear(missing) if missing else self
+        if on_right:
+            return Vtree._of([*self.variables, *missing], self._shape + b"\1\0" * len(missing))
         return Vtree._of([*missing, *self.variables], b"\1" * len(missing) + self._shape + b"\0" * len(missing))
 
     def gathered(self, groups: Sequence[Sequence[Variable]]) -> Vtree:

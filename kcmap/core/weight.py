@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from kcmap.core.numbers import Kind, Number, as_number, fits_float, is_symbolic, kind_of, number_text, to_mpf
 from kcmap.errors import WeightError
 
@@ -45,8 +43,8 @@ class Weight:
         )
         _refuse(_exceeds(0, vp), "a variance cannot be negative, but that of the positive weight is {}", vp)
         _refuse(_exceeds(0, vn), "a variance cannot be negative, but that of the negative weight is {}", vn)
-        if isinstance(c, float | np.ndarray) and not is_symbolic(vp * vn):
-            impossible = _exceeds(abs(c), vp**0.5 * vn**0.5 * (1 + _ROUNDING))  # squares could underflow
+        if max(map(kind_of, (vp, vn, c))) in (Kind.FLOAT, Kind.HUGE):  # squares could leave float range
+            impossible = _exceeds(abs(c), vp**0.5 * vn**0.5 * (1 + _ROUNDING))
         else:
             impossible = _exceeds(c * c, vp * vn)
         _refuse(impossible, "no two weights with variances {} and {} have covariance {}", vp, vn, c)
@@ -56,7 +54,7 @@ class Weight:
         self.numbers, self.kind = numbers, max(map(kind_of, numbers))
 
     def mapped(self, convert: Callable[[Number], Number]) -> Weight:
-        """The same five numbers, each converted to another type."""
+        """The same weight, with the numbers that define it converted to another type."""
         result = Weight.__new__(Weight)
         result._hold(*map(convert, self.numbers))
         return result
@@ -93,10 +91,16 @@ class Probability(Weight):
         _refuse(_exceeds(0, p) | _exceeds(p, 1), "a probability lies between 0 and 1, but this is {}", p)
         _refuse(_exceeds(0, variance), "a variance cannot be negative, but this is {}", variance)
         most = p * (1 - p)
-        rounding = 0 if kind_of(most) in (Kind.EXACT, Kind.SYMBOLIC) else most * _ROUNDING + p * 2.0**-52
+        is_rounded = max(kind_of(p), kind_of(variance)) in (Kind.FLOAT, Kind.HUGE)
+        rounding = most * _ROUNDING + p * 2.0**-52 if is_rounded else 0
         message = "a probability of {} has a variance of at most p(1-p) = {}, not {}"
         _refuse(_exceeds(variance, most + rounding), message, p, most, variance)
         self._hold(p, 1 - p, variance, variance, -variance)
+
+    def mapped(self, convert: Callable[[Number], Number]) -> Weight:
+        p, variance, result = convert(self.p), convert(self.variance), Probability.__new__(Probability)
+        result._hold(p, 1 - p, variance, variance, -variance)
+        return result
 
     p = property(lambda self: self.numbers[0], doc="The mean of the probability.")
     variance = property(lambda self: self.numbers[2], doc="The variance of the probability.")
@@ -126,6 +130,9 @@ class Beta(Probability):
         p, q = a / total, b / total  # 1 - p would lose a small q's digits
         variance = p * q / (total + 1)
         self._hold(p, q, variance, variance, -variance)
+
+    def mapped(self, convert: Callable[[Number], Number]) -> Weight:
+        return Beta(convert(self.alpha), convert(self.beta))
 
     def __repr__(self) -> str:
         return f"Beta({self.alpha!r}, {self.beta!r})"

@@ -14,9 +14,9 @@ from kcmap.errors import WeightError, some
 class Weights(Mapping[Variable, Weight]):
     """An immutable mapping from variables to `Probability`, `Beta` or `Weight`, with an optional default.
 
-    Different variables' weights are independent, but within each of `groups`. A bare number stands for a `Probability`, and a tuple
-    for the arguments of a `Weight`. Entries for variables that a circuit lacks are ignored, so that
-    one `Weights` serves a circuit and all that is derived from it.
+    Different variables' weights are independent, but within each of `groups`. A bare number stands for a
+    `Probability`, and a tuple for the arguments of a `Weight`. Entries for variables that a circuit lacks
+    are ignored, so that one `Weights` serves a circuit and all that is derived from it.
 
     >>> w = Weights({"a": 0.25, "b": (2, 3)}, default=Probability(0.5, variance=0.01))
     >>> w["a"], w["b"].negative, w["z"].variance
@@ -46,6 +46,7 @@ class Weights(Mapping[Variable, Weight]):
                 raise WeightError(f"variable {twice[0]!r} is in a group, and has another weight too")
             self._entries |= group.marginals()
         self.groups += tuple(groups)
+        self._negative_keys = {key for key in self._entries if isinstance(key, int) and key < 0}
 
     def __getitem__(self, key: Any) -> Weight:
         weight = self._entries.get(variable_of(key), self.default)
@@ -75,6 +76,10 @@ class Weights(Mapping[Variable, Weight]):
     def of(self, variables: Sequence[Variable], names: Mapping[Variable, str] | None = None) -> list[Weight]:
         """The weight of each variable, found under itself or under its name. Raises `WeightError`."""
         entries, default = self._entries, self.default
+        if self._negative_keys and (stray := self._negative_keys.difference(variables)):
+            raise WeightError(
+                f"weights go by variable, not by literal: in place of {min(stray)}, give Weight(positive, negative)"
+            )
         found: list[Any]
         if names:
             found = [entries.get(x) or entries.get(names.get(x, x), default) for x in variables]

@@ -78,7 +78,7 @@ def joint_with_groups(
 
 def _subtree(placed: Placed, own: list[int], variables: Sequence[Variable]) -> int:
     vnode = -1
-    for leaf in np.flatnonzero(np.isin(placed.leaf_variable, own)):
+    for leaf in np.flatnonzero(np.isin(placed.leaf_variable, own)).tolist():
         vnode = common_ancestor(placed.tree, vnode, leaf)
     if (placed.leaf_variable[placed.tree.first[vnode] : vnode + 1] >= 0).sum() > len(own):
         raise PropertyError(

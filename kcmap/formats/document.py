@@ -32,7 +32,10 @@ class Document:
         circuit, weights = self.circuit.over(list(new)), self.weights
         if weights is not None:
             listed = {new[x]: weights[key] for x in new for key in (self.names.get(x, x), x) if key in weights}
-            weights = Weights(listed, default=weights.default)
+            groups = [group.renamed(new) for group in weights.groups if set(group.variables) <= new.keys()]
+            grouped = {x for group in groups for x in group.variables}
+            alone = {x: weight for x, weight in listed.items() if x not in grouped}
+            weights = Weights(alone, default=weights.default, groups=groups)
         return replace(
             self,
             circuit=Circuit(circuit.gates, new.values(), circuit.labels),

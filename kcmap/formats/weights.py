@@ -50,7 +50,9 @@ def load_weights(path: PathLike, *, exact: bool = False) -> Weights:
 
 def save_weights(weights: Weights, path: PathLike) -> None:
     """Write a CSV that `load_weights` reads, atomically. Raises `WeightError` for groups and symbols."""
-    entries = {**weights, **({} if weights.default is None else {DEFAULT: weights.default})}
+    entries = dict(weights)
+    if weights.default is not None:
+        entries[DEFAULT] = weights.default
     if weights.groups or any(weight.kind == Kind.SYMBOLIC for weight in entries.values()):
         raise WeightError(f"{path}: a weight file holds neither correlated groups nor symbols")
     buffer = io.StringIO()

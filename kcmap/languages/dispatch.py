@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from kcmap.core.circuit import combine
@@ -14,7 +15,7 @@ from kcmap.languages.map import OPERATIONS, tractability
 from kcmap.languages.sentence import CLASSES, Sentence
 from kcmap.properties.ordered import ordered
 from kcmap.properties.report import ADJECTIVES, REQUIRES, Report
-from kcmap.properties.sdd import oriented
+from kcmap.properties.sdd import sdd_vtree
 from kcmap.properties.structured import infer_vtree, respects
 
 _FORCE = "force=True (--force) answers anyway, by compiling or by SAT, at possibly exponential cost."
@@ -89,14 +90,12 @@ def shared_vtree(operands: Sequence[Sentence], language: str) -> Vtree | None:
         others = (f.circuit for f in operands if f.vtree != vtree)
         return all(Report(circuit, vtree).sdd if is_sdd else respects(circuit, vtree) for circuit in others)
 
-    for vtree in vtrees:
-        if serves(vtree := vtree.covering(together.variables)):
+    for own, on_right in product(vtrees, [False] if language == "OBDD" else [False, True]):
+        if serves(vtree := own.covering(together.variables, on_right=on_right)):
             return vtree
     if language == "OBDD":
         return ordered(together)[1]
-    found = infer_vtree(together)[1]
-    if found is None or not is_sdd:
-        return found
-    for f in operands:
-        found = oriented(f.circuit, found)
-    return found if serves(found) else None
+    if not is_sdd:
+        return infer_vtree(together)[1]
+    found = sdd_vtree([f.circuit.over(together.variables) for f in operands])
+    return found if found is not None and serves(found) else None

@@ -98,12 +98,17 @@ class Logic(Sentence):
     def _assignment(self, literals: Literals, joined_by: int) -> dict[Variable, bool] | None:
         """None if both a literal and its opposite are there."""
         if isinstance(literals, Mapping):
-            pairs = [(self._find(key), truth(value)) for key, value in literals.items()]
+            pairs = [(x, sign == truth(value)) for key, value in literals.items() for x, sign in self._literal(key)]
         else:
             items = literals if isinstance(literals, Iterable) and not isinstance(literals, str) else [literals]
             pairs = [pair for item in items for pair in self._literals(item, joined_by)]
         values = dict(pairs)
         return values if len(values) == len(set(pairs)) else None
+
+    def _literal(self, key: Any) -> list[tuple[Variable, bool]]:
+        if len(found := self._literals(key, AND)) != 1:
+            raise KCMapError(f"expected a variable, not {key!r}")
+        return found
 
     def _literals(self, item: Any, joined_by: int) -> list[tuple[Variable, bool]]:
         if isinstance(item, Sentence):
@@ -116,7 +121,9 @@ class Logic(Sentence):
         if isinstance(item, tuple) and len(item) == 2:
             return [(self._find(item[0]), truth(item[1]))]
         if isinstance(item, str):
-            return [(self._find(item[1:]), False) if item[:1] in ("~", "-", "!", "¬") else (item, True)]
+            bare = self._find(item[1:]) if item[:1] in ("~", "-") else None
+            text = f"~{item[1:]}" if item[:1] == "-" else item
+            return [(bare, False)] if bare in self.circuit.number else self._literals(self._coerce(text), joined_by)
         if hasattr(item, "__index__") and item:
             return [(abs(int(item)), bool(item > 0))]
         raise KCMapError(f"expected a literal, not {item!r}")

@@ -32,7 +32,7 @@ class Moments:
             raise KCMapError("only a probability has a Beta interval, and this mean is not between 0 and 1")
         if 0 < self.mean < 1e-100:  # so far down, the Beta is a Gamma, which can be scaled
             ratio = to_fraction(self.mean) * 10**50
-            variance = float(min(to_fraction(self.variance) / ratio**2, 1))
+            variance = min(float(to_float(to_fraction(self.variance) / ratio**2)), 1.0)
             low, high = beta_interval(1e-50, variance, level)
             return to_float(to_fraction(low) * ratio), to_float(to_fraction(high) * ratio)
         return beta_interval(float(self.mean), float(self.variance), level)

@@ -16,7 +16,7 @@ from kcmap.engine import flat, product, smoothing
 from kcmap.engine.diagrams import Diagrams
 from kcmap.engine.models import disjoint_terms
 from kcmap.engine.variance import place_together
-from kcmap.errors import IntractableQueryError
+from kcmap.errors import IntractableQueryError, KCMapError
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.dispatch import admit, common_class
 from kcmap.languages.logic import truth, unprojected
@@ -33,6 +33,8 @@ class Transformations(Sentence):
 
     def condition(self, values: Mapping[Any, bool], *, force: bool = False) -> Self:
         """CD: fix some variables, which leave `variables`. Linear in every language."""
+        if not isinstance(values, Mapping):
+            raise KCMapError(f"condition takes a mapping such as {{x: True}}, not {values!r}")
         given = dict(zip(self._own(values), map(truth, values.values()), strict=True))
         if not _is_diagram(self):
             result = self._with(self.circuit.conditioned(given))
@@ -108,12 +110,17 @@ class Transformations(Sentence):
         return negation
 
     def __xor__(self, other: Any) -> NNF:
+        if isinstance(other, bool):
+            return self ^ CLASSES["NNF"]._of(constant(other))
         return (self & ~other) | (~self & other) if isinstance(other, Transformations) else NotImplemented
 
     def __rshift__(self, other: Any) -> NNF:
         return ~self | other
 
-    __rand__, __ror__ = __and__, __or__
+    def __rrshift__(self, other: Any) -> NNF:
+        return self | (not other) if isinstance(other, bool) else NotImplemented
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
 
 _KEPT_BY_SMOOTHING = ("st-d-DNNF", "st-DNNF", "decision-DNNF", "d-DNNF", "DNNF", "NNF")

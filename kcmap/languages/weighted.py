@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from kcmap.core.arithmetic import arithmetic_for
+from kcmap.core.arithmetic import arithmetic_for, own_decimal_context
 from kcmap.core.circuit import union
 from kcmap.core.group import Group
 from kcmap.core.numbers import Number
@@ -35,6 +35,7 @@ class Weighted(Logic):
     `mpmath.mpf` outside float range.
     """
 
+    @own_decimal_context()
     def wmc(self, weights: AnyWeights = None, *, force: bool = False) -> Number:
         """WMC: the sum over all models of the product of their literals' mean weights. One pass on a d-DNNF."""
         if groups_of([self], weights):  # the mean too is right only under the groups' conditions
@@ -102,6 +103,7 @@ def weights_of(operands: Sequence[Sentence], weights: AnyWeights, *, marginals: 
     return weights.of(shown[0] if len(shown) == 1 else union(shown), names)
 
 
+@own_decimal_context()
 def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: str, force: bool) -> Joint:
     """The means and the covariance matrix of the operands' weighted counts."""
     if method not in METHODS:

@@ -9,6 +9,7 @@ from kcmap.core.circuit import Circuit
 from kcmap.core.gates import AND, OR
 from kcmap.core.jit import Array
 from kcmap.core.vtree import Vtree
+from kcmap.engine.elements import stray_and
 from kcmap.errors import LimitError
 from kcmap.properties import decision, deterministic, flat, ordered, scopes, sdd, structured
 from kcmap.properties.verdict import Verdict
@@ -48,7 +49,7 @@ class Report:
     """The result of `kcmap.check`: a `Verdict` for each property, and the languages that follow."""
 
     def __init__(self, circuit: Circuit, vtree: Vtree | None = None) -> None:
-        self._circuit = circuit
+        self._circuit, self._partitions = circuit, dict[Vtree, Verdict]()
         self._given = None if vtree is None else vtree.covering(circuit.variables)
 
     @cached_property
@@ -92,19 +93,29 @@ class Report:
     def vtree(self) -> Vtree | None:
         """A vtree that the circuit respects, or None."""
         found = self._structuring[1]
-        if found is None or self._given is not None or self.ordered:
+        if (
+            found is None
+            or self._given is not None
+            or self.ordered
+            or stray_and(self._circuit.tidied.gates) is not None
+        ):
             return found
-        return sdd.oriented(self._circuit, found)
+        candidate = sdd.sdd_vtree([self._circuit])
+        is_better = candidate and structured.respects(self._circuit, candidate) and self._partitioned(candidate)
+        return candidate if is_better else found
 
     @cached_property
     def sdd(self) -> Verdict:
         """Under `vtree`, every OR is a set of (prime, sub) elements whose primes form a partition."""
-        if self.vtree is None:
-            return self.structured
-        try:
-            return sdd.partitioned(self._circuit, self.vtree)
-        except LimitError as error:
-            return Verdict(None, note=str(error))
+        return self.structured if self.vtree is None else self._partitioned(self.vtree)
+
+    def _partitioned(self, vtree: Vtree) -> Verdict:
+        if vtree not in self._partitions:
+            try:
+                self._partitions[vtree] = sdd.partitioned(self._circuit, vtree)
+            except LimitError as error:
+                return Verdict(None, note=str(error))
+        return self._partitions[vtree]
 
     @cached_property
     def linear(self) -> Verdict:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from kcmap.core.circuit import Circuit
+from kcmap.core.circuit import Circuit, combine
 from kcmap.core.gates import AND, OR, prune
 from kcmap.core.jit import Array
 from kcmap.core.vtree import Vtree
-from kcmap.engine.elements import by_vtree, stray_and
+from kcmap.engine.elements import as_written, by_vtree
 from kcmap.engine.linear import model_shares
 from kcmap.engine.overlap import first_overlap
 from kcmap.engine.placement import homes
 from kcmap.properties.deterministic import shared_model
+from kcmap.properties.structured import infer_vtree
 from kcmap.properties.verdict import SharedModel, Verdict, WrongShape
 
 
@@ -63,11 +66,33 @@ def _distinct_partitions(node: Array, prime: Array, literal: Array) -> tuple[Arr
     return np.array(list(distinct.values())), lengths, np.array([p for group in distinct for p in group])
 
 
-def oriented(circuit: Circuit, vtree: Vtree) -> Vtree:
+def sdd_vtree(circuits: Sequence[Circuit]) -> Vtree | None:
+    """A candidate on which all may be SDDs, taking each AND's first child for the prime.
+
+    An SDD asks more of a vtree than its ANDs do: all of an OR's primes lie on one side, and all its subs on
+    the other. So the vtree is inferred with an AND of those two sets added for every OR.
+    """
+    extended = []
+    for circuit in circuits:
+        gates, size = circuit.tidied.gates, len(circuit.tidied)
+        if ((gates.kind == AND) & (gates.arity > 2)).any():
+            return None
+        node, prime, sub = as_written(gates)
+        decisions = np.unique(node, return_inverse=True)[1]
+        count = int(decisions.max(initial=-1)) + 1
+        gates = gates.with_gates(OR, np.bincount(decisions), prime)
+        gates = gates.with_gates(OR, np.bincount(decisions[sub >= 0], minlength=count), sub[sub >= 0])
+        gates = gates.with_gates(AND, np.full(count, 2), size + np.arange(2 * count).reshape(2, -1).T.ravel())
+        tops = np.append(size - 1, size + 2 * count + np.arange(count))
+        extended.append(Circuit(gates.with_gates(OR, np.array([count + 1]), tops), circuit.variables))
+    together = combine(OR, extended)
+    vtree = infer_vtree(together)[1]
+    return vtree and _oriented(together, vtree)
+
+
+def _oriented(circuit: Circuit, vtree: Vtree) -> Vtree:
     """The vtree with children swapped so that each AND's first child, an SDD's prime, is on the left."""
-    gates, tree = circuit.tidied.gates, vtree.tree
-    if stray_and(gates) is not None:
-        return vtree
+    gates, tree = circuit.gates, vtree.tree
     home = homes(gates, circuit.variables, vtree)
     ands = np.flatnonzero((gates.kind == AND) & (gates.arity == 2))
     first, second = (home[gates.children[gates.start[ands] + k]] for k in (0, 1))

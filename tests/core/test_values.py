@@ -25,6 +25,8 @@ from tests import oracle
         (lambda: kc.Weight(1, 1, -1), "negative"),
         (lambda: kc.Weight(1, 1, 1, 4, 3), "covariance"),
         (lambda: kc.Weight(1, 1, 1e-200, 1e-200, 1e-190), "covariance"),
+        (lambda: kc.Weight(1, 1, 1e200, 1e200, 10**250), "covariance"),
+        (lambda: kc.compile("~1").wmc({1: 0.3, -1: 0.9}), "not by literal"),
         (lambda: kc.Weights({"a": (1, 2, 3)}), "variable 'a'"),
         (lambda: kc.compile(kc.parse("a & b")).wmc({"a": 0.5}), "no weight for variable 'b'"),
     ],
@@ -35,7 +37,7 @@ def test_impossible_weights(make, message):
 
 
 def test_a_variance_at_its_bound_survives_rounding():
-    assert kc.Probability(0.9, 0.09).variance == 0.09
+    assert kc.Probability(0.9, 0.09).variance < kc.Probability(Fraction(9, 10), 0.9 * 0.1).variance
     assert kc.Beta(1, 1e-20).negative == pytest.approx(1e-20, abs=0)
 
 

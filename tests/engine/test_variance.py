@@ -1,3 +1,4 @@
+import decimal
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
@@ -182,3 +183,10 @@ def test_threads_and_pickles_share_a_circuit():
     copy = pickle.loads(pickle.dumps(f))
     assert copy == f
     assert threaded == [copy.variance(weights) for weights in weightings]
+
+
+def test_the_callers_decimal_context_does_not_matter():
+    f = kc.StDDNNF(kc.parse(" & ".join(map(str, range(1, 3501)))))
+    with decimal.localcontext(prec=3):
+        assert_close(f.wmc(kc.Weights(default=(1.2345e-300, 1.0))), mpmath.mpf("1.2345e-300") ** 3500)
+        assert_close(kc.compile("a").variance(kc.Weights(default=kc.Beta(8, 2)), method="paper"), 4 / 275)

@@ -72,6 +72,11 @@ def test_a_chain_100_000_deep(write):
     assert kc.load(write("f.nnf", text)).count() == 2
 
 
+def test_a_witness_names_arcs_by_their_targets(write):
+    f = kc.load(write("f.nnf", "o 1 0\no 2 0\nt 3 0\n2 3 1 0\n2 3 -1 2 0\n1 2 3 0\n1 3 4 0\n"))
+    assert kc.check(f).deterministic.witness.nodes == (1, 2, 3)
+
+
 def test_d4_takes_node_1_for_the_root_wherever_its_arcs_are(write):
     path = write("f.nnf", "o 1 0\no 2 0\nt 3 0\no 9 0\n1 2 1 0\n1 3 -1 4 0\n2 3 2 0\n9 3 7 0\n2 3 -2 3 0\n")
     assert kc.load(path).variables == (1, 2, 3, 4, 5, 6, 7)

@@ -49,3 +49,9 @@ def test_kinds_of_weight_may_be_mixed(write):
 def test_bad_weight_files(write, content, error, message):
     with pytest.raises(error, match=f"w.csv.*{message}"):
         kc.load_weights(write("w.csv", content))
+
+
+def test_saved_weights_come_back_and_names_stay_text(tmp_path):
+    weights = kc.Weights({"=1+1": kc.Beta(8, 2), 'a,"b': (Fraction(1, 3), -2), 7: 0.5}, default=0.25)
+    kc.save_weights(weights, tmp_path / "w.csv")
+    assert kc.load_weights(tmp_path / "w.csv") == weights and "\n'=1+1," in (tmp_path / "w.csv").read_text()

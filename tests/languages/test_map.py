@@ -76,6 +76,9 @@ def test_literals_in_every_spelling():
     f = kc.compile(a & ~b)
     for clause in ([~b, c], ["~b", "c"], {b: False}, ~b | c, "~b", [("b", False)], [c, ~c]):
         assert f.entails_clause(clause)
+    assert f.entails_clause("c | ~b") and f.is_implied_by("a & ~b")
+    assert all(kc.compile("~1").is_implied_by(term) for term in (["~1"], ["-1"], {-1: True}, {"1": False}))
+    assert [(f ^ True).count(force=True), (True >> f).count(force=True)] == [3, 1]
     assert not f.entails_clause([]) and not f.entails_clause([b, c])
     assert kc.compile(kc.parse("1 & ~2")).is_implied_by([1, -2])
     assert f.condition({a: True}).variables == ("b",)
@@ -91,3 +94,17 @@ def test_trust_skips_the_checks():
         kc.DDNNF(f)
     assert refusal.value.witness.assignment == {"a": True, "b": True}
     assert kc.DDNNF(f, trust=True).count() == 4
+
+
+def test_variables_stand_for_their_names_in_a_vtree():
+    a, b, c, d = kc.variables("a b c d")
+    assert kc.check((a | b) & (c | d), vtree=kc.Vtree(((a, b), (c, d)))).structured
+    assert kc.Vtree.right_linear([c, a]).variables == ("c", "a")
+
+
+def test_an_sdd_is_found_and_kept_beyond_the_first_vtree_that_fits():
+    f = kc.compile("~b & ~d", vtree=kc.Vtree(("b", "d")))
+    g = kc.compile("b & (a | ~c)", vtree=kc.Vtree(("c", ("a", "b"))))
+    assert (f.disjoin(g).language, f.disjoin(g).count()) == ("SDD", 10)
+    h = kc.compile("~d & ~c | d & b", vtree=kc.Vtree((("b", "d"), "c")))
+    assert kc.SDD(kc.NNF(h)).count() == 4

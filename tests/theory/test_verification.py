@@ -81,6 +81,8 @@ def test_other_kinds_of_weight():
     assert kc.verify(f, "wmc", "μ_a μ_b", "each") and not kc.verify(f, "wmc", "mu_a^2", "each")
     beta = kc.Weights(default=kc.Beta(*sympy.symbols("alpha beta")))
     assert kc.verify(f, "variance", "(α(α+1)/((α+β)(α+β+1)))^2 - (α/(α+β))^4", beta)
+    assert kc.verify(g, "wmc", "0.21", kc.Weights(default=0.7))
+    assert kc.verify(kc.compile("a"), "variance", "4/275", kc.Weights(default=kc.Beta(8, 2)))
     assert kc.verify(f, "wmc", 0.01, kc.Weights(default=0.1))
     assert kc.verify(f, "wmc", "0.02", kc.Weights(default=0.1)).counterexample == {}
 

@@ -1,0 +1,56 @@
+"""Bayesian networks from file to variance, beside the paper's route: ENC2 through PySDD's default compiler."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+
+import kcmap as kc
+from benchmarks.compiling import by_defaults
+from benchmarks.measure import CORPUS, Line, at_most, duration, faster, isolated, peak_megabytes, seconds
+
+CAP = 10  # seconds for each of PySDD's compilations; one that is not finished counts as this
+Query = tuple[str, dict[str, str]]
+
+
+def queries() -> dict[str, Query]:
+    with open(CORPUS / "networks/marginals.csv", encoding="utf-8") as table:
+        rows = list(csv.DictReader(table))
+    return {
+        row["file"].split(".")[0]: (str(CORPUS / "networks" / row["file"]), {row["variable"]: row["state"]})
+        for row in rows
+    }
+
+
+def from_file(query: Query, repeat: int = 3) -> float:
+    return seconds(lambda: kc.bayes.load(query[0], ess=9).query(query[1]), repeat)
+
+
+def with_memory(query: Query) -> tuple[float, float]:
+    return from_file(query), peak_megabytes()
+
+
+def run(authors: str | None) -> Iterator[Line]:
+    named = queries()
+    nets = {name: kc.bayes.load(path, ess=9) for name, (path, _) in named.items() if name.startswith("bnrep")}
+    binary = [name for name, net in nets.items() if {len(states) for states in net.variables.values()} == {2}]
+    ours = {name: from_file(named[name]) for name in binary}
+    theirs = {name: by_defaults(nets[name].encode("ENC2"), CAP) for name in binary}
+    capped = sum(size is None for _, size in theirs.values())
+    peer = f"compiling ENC2 alone, {capped} capped at {CAP} s"
+    yield faster(
+        f"{len(binary)} binary networks", sum(ours.values()), peer, sum(time for time, _ in theirs.values()), 100
+    )
+    time, size = theirs["bnrep/propellant"]
+    yield faster("propellant", ours["bnrep/propellant"], "the same" + ", capped" * (size is None), time, 100)
+
+    for name in ("alarm", "hailfinder", "andes", "munin1", "water"):
+        time, megabytes = isolated(with_memory, named[f"classic/{name}"])
+        yield Line(name, f"{duration(time)}, peak {megabytes:,.0f} MB", target="≤ 4 GB", met=megabytes <= 4000)
+
+    for name in ("bnrep/projectmanagement", "classic/alarm", "classic/andes", "classic/munin1", "classic/water"):
+        net, event = kc.bayes.load(named[name][0], ess=9), named[name][1]
+        ranking, variance = (
+            seconds(lambda ask=ask, event=event: ask(event), 3) for ask in (net.sensitivity, net.query)
+        )
+        yield at_most(f"Ranking all rows of {name.split('/')[1]}", ranking, "one variance", variance, 6)
