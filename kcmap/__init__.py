@@ -31,7 +31,7 @@ from kcmap.languages.classes import CNF, DDNNF, DNF, DNNF, FBDD, NNF, OBDD, SDD,
 from kcmap.languages.entry import check, classify, compile, parse, query, variables
 from kcmap.languages.loading import load
 from kcmap.languages.map import Tractability, tractability
-from kcmap.languages.results import Estimate, Moments
+from kcmap.languages.results import Estimate, Moments, Sensitivity
 from kcmap.properties.report import Report
 from kcmap.properties.verdict import Verdict, Witness
 from kcmap.theory import reductions
@@ -39,7 +39,7 @@ from kcmap.theory.verification import Verification, symbolic_weights, verify
 from kcmap.views.drawing import Drawing
 
 if TYPE_CHECKING:
-    from kcmap import bayes
+    from kcmap import bayes, reliability
     from kcmap.theory import examples
 
 __version__ = "0.1.0"
@@ -67,6 +67,7 @@ __all__ = [
     "Probability",
     "PropertyError",
     "Report",
+    "Sensitivity",
     "StDDNNF",
     "StDNNF",
     "Tractability",
@@ -89,6 +90,7 @@ __all__ = [
     "parse",
     "query",
     "reductions",
+    "reliability",
     "save_weights",
     "symbolic_weights",
     "tractability",
@@ -96,7 +98,11 @@ __all__ = [
     "verify",
 ]
 
-_ON_FIRST_USE = {"bayes": "kcmap.bayes", "examples": "kcmap.theory.examples"}  # they are slow to import
+_ON_FIRST_USE = {
+    "reliability": "kcmap.reliability",
+    "bayes": "kcmap.bayes",
+    "examples": "kcmap.theory.examples",
+}  # they are slow to import
 
 
 def __getattr__(name: str) -> object:

@@ -62,3 +62,12 @@ def wide(width, depth=40):
     for x in range(depth, 0, -1):
         level = [_decide(builder, x, level[(2 * k + 1) % width], level[2 * k % width]) for k in range(width)]
     return _nnf(builder, level[0], depth)
+
+
+def triangle_tree(depth):
+    """A ternary tree with each edge made a triangle: its treewidth is 2, and its pathwidth grows with the depth."""
+    import networkx as nx
+
+    graph = nx.balanced_tree(3, depth)
+    graph.add_edges_from([(end, ("side", v)) for u, v in graph.edges for end in (u, v)])
+    return graph

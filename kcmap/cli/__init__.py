@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import typer
 
 from kcmap import __version__
-from kcmap.cli import bayes, files, languages, queries, verify
+from kcmap.cli import bayes, files, languages, queries, reliability, verify
 from kcmap.cli.output import OVER_LIMIT, exit_status, note, progress_bar
 from kcmap.errors import KCMapError, KCMapWarning
 
@@ -36,6 +36,7 @@ for command in (
     languages.map,
     verify.verify,
     bayes.bn,
+    reliability.reliability,
 ):
     app.command()(command)
 
@@ -71,7 +72,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings(), progress_bar():
             warnings.simplefilter("default", KCMapWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
-            app(args=arguments, prog_name="kcmap")
+            app(
+                args=reliability.with_terminals_spelled_out([*(sys.argv[1:] if arguments is None else arguments)]),
+                prog_name="kcmap",
+            )
     except KCMapError as error:
         note(f"error: {error}")
         sys.exit(exit_status(error))

@@ -8,7 +8,7 @@ import re
 import sys
 from enum import IntEnum
 from fractions import Fraction
-from numbers import Integral, Rational, Real
+from numbers import Integral, Rational
 from typing import Any
 
 import numpy as np
@@ -51,11 +51,11 @@ def kind_of(x: Number) -> Kind:
 
 def as_number(x: Any, what: str) -> Number:
     """x as one of the types of `Number`, or a `WeightError` that names `what`."""
-    if type(x) is float or (isinstance(x, Real) and not isinstance(x, Rational) and not hasattr(x, "_mpf_")):
+    if isinstance(x, float | np.floating):
         if math.isfinite(x) and (float(x) or not x):
             return float(x)
         if np.isfinite(x):  # a long double outside float range
-            return to_mpf(Fraction(*x.as_integer_ratio()))  # type: ignore[union-attr]
+            return to_mpf(Fraction(*x.as_integer_ratio()))
     elif is_symbolic(x):
         import sympy
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import difflib
 import io
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -37,9 +38,14 @@ class Table:
                     return Table(source, number, header, list(_split(source, body, separator, number + 1)), exact)
         return None
 
-    def records(self, columns: Mapping[str, str] | None = None) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row's non-empty cells by column. `columns` maps each allowed `column_key` to its name."""
-        names = [self._name(k, columns) if columns and cell else cell for k, cell in enumerate(self.header)]
+    def records(
+        self, columns: Mapping[str, str] | None = None, *, open_ended: bool = False
+    ) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row's non-empty cells by column. `columns` maps each allowed `column_key` to its name.
+
+        An `open_ended` table may have further columns of numbers, unless they look like misspellings.
+        """
+        names = [self._name(k, columns, open_ended) if columns and cell else cell for k, cell in enumerate(self.header)]
         if twice := next((name for name in names if name and names.count(name) > 1), None):
             raise self.source.error(self.header_line, f"there are two columns for {twice}")
         for line, cells in self.rows:
@@ -51,10 +57,12 @@ class Table:
             if cells != self.header:
                 yield line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
 
-    def _name(self, k: int, columns: Mapping[str, str]) -> str:
+    def _name(self, k: int, columns: Mapping[str, str], open_ended: bool) -> str:
         """An unknown column of text is a remark. One of numbers may be misspelt, and change the answer."""
         if column_key(self.header[k]) in columns:
             return columns[column_key(self.header[k])]
+        if open_ended and not difflib.get_close_matches(column_key(self.header[k]), columns, cutoff=0.8):
+            return ""
         if any(re.fullmatch(r"[-+.,/%eE]*\d[-+.,/%\deE]*", "".join(cells[k : k + 1])) for _, cells in self.rows):
             raise self.source.error(
                 self.header_line, unknown("column", self.header[k], dict.fromkeys(columns.values()))

@@ -8,12 +8,12 @@ from kcmap.core.circuit import Circuit
 from kcmap.core.gates import OR
 from kcmap.engine.flat import from_parts, parts_of
 from kcmap.languages.exports import Exports
+from kcmap.languages.statistics import Statistics
 from kcmap.languages.transformations import Transformations
-from kcmap.languages.weighted import Weighted
 from kcmap.properties.flat import flat
 
 
-class NNF(Weighted, Transformations, Exports, language="NNF"):
+class NNF(Statistics, Transformations, Exports, language="NNF"):
     """Negation normal form: any circuit of ANDs and ORs over literals.
 
     Every query and transformation is a method of every language; the class decides whether it runs.

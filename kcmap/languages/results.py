@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from kcmap.core.circuit import Variable
 from kcmap.core.interval import beta_interval
 from kcmap.core.jit import Array
 from kcmap.core.numbers import Number, square_root, to_float, to_fraction
@@ -72,6 +73,21 @@ class Estimate(Moments):
             scaled((deviations / size).std(ddof=1) / math.sqrt(n), 1),
         )
         return cls(mean, scaled(max(squares.mean(), 0), 2), "sampling", *errors, n)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """One variable's part in a variance."""
+
+    variable: Variable
+    variance_after: Number
+    """The variance once this variable's own has shrunk."""
+    reduction: Number
+    """The fraction of the variance that goes with that."""
+    first_order: Number
+    """The Sobol index of the variable alone: the fraction that remains if all the others are known."""
+    total: Number
+    """The Sobol index with all interactions: the fraction that goes if this variable is known."""
 
 
 def require_samples(samples: int) -> None:

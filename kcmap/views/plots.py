@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from kcmap.errors import FormatError, KCMapError
 from kcmap.formats import text
@@ -46,4 +49,46 @@ def bar_chart(labels: Sequence[str], shares: Sequence[float], title: str, axis: 
     axes.set_xlabel(axis)
     axes.spines[["top", "right"]].set_visible(False)
     figure.suptitle(title, parse_math=False, fontsize=11, wrap=True)
+    return save_figure(figure, path)
+
+
+def network_chart(
+    places: Mapping[Any, Any],
+    links: Sequence[Any],
+    shares: Sequence[float],
+    terminals: Collection[Any],
+    path: PathLike | None,
+) -> Any:
+    """Parallel links bend away from each other; a self-loop, which never matters, is left out."""
+    figure = new_figure(path, 8, 6)
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import LinearSegmentedColormap
+
+    axes, seen = figure.subplots(), Counter[frozenset[Any]]()
+    curves, colours, t = [], [], np.linspace(0, 1, 17)[:, None]
+    for (u, v), share in sorted(zip(links, shares, strict=True), key=lambda pair: pair[1]):
+        if u != v:
+            a, b, k = np.array(places[u][:2]), np.array(places[v][:2]), seen[frozenset((u, v))]
+            seen[frozenset((u, v))] += 1
+            curves.append(a + t * (b - a) + 0.5 * ((k + 1) // 2) * (-1) ** k * t * (1 - t) * (b - a)[::-1] * (1, -1))
+            colours.append(100 * share)
+    palette = LinearSegmentedColormap.from_list("share", ["#c6c6c6", "#fdae61", "#d7191c"])
+    most = max(colours, default=0) or 1
+    lines = LineCollection(
+        curves, array=colours, cmap=palette, clim=(0, most), linewidths=[1.5 + 4 * c / most for c in colours]
+    )
+    figure.colorbar(
+        axes.add_collection(lines), shrink=0.7, label="% of the variance that would go if the link were known"
+    )
+    for node, place in places.items():
+        if len(places) <= 80 or node in terminals:
+            face, ink = ("black", "white") if node in terminals else ("white", "black")
+            box = {"boxstyle": "round", "facecolor": face, "edgecolor": "#777777"}
+            axes.text(
+                *place[:2], str(node)[:24], ha="center", va="center", fontsize=8, color=ink, bbox=box, parse_math=False
+            )
+    axes.update_datalim([place[:2] for place in places.values()])
+    axes.margins(0.06)
+    axes.autoscale_view()
+    axes.set_axis_off()
     return save_figure(figure, path)

@@ -57,6 +57,11 @@ def test_a_row_that_nearly_sums_to_one(write):
     )
 
 
+@pytest.mark.parametrize("name", ["bif", "net"])
+def test_unquoted_names_with_spaces(write, name):
+    assert kc.bayes.load(write("network", SAME[name].replace("A", "No of B"))).parents("B") == ("No of B",)
+
+
 def test_impossible_evidence(write):
     text = A + "variable B { type discrete [ 2 ] { y, n }; }\nprobability ( A ) { table 0.4, 0.6; }\n"
     net = kc.bayes.load(write("n.bif", text + "probability ( B | A ) { (y) 0.5, 0.5; (n) 0.0, 1.0; }\n"), ess=9)

@@ -56,10 +56,8 @@ def _variable(tokens: Tokens, draft: Draft) -> None:
 def _probability(tokens: Tokens, draft: Draft) -> None:
     place = tokens.at
     tokens.take("(")
-    family = tokens.until(")")
-    child, *parents = _names(["," if word == "|" else word for word in family]) or [""]
-    if "|" in family and not {child, *parents} <= draft.states.keys():
-        child, *parents = [unquoted(word) for word in family if word not in "|,"] or [""]
+    names = draft.names_in([unquoted(word) for word in tokens.until(")")])
+    child, *parents = [name for name in names if name not in ("|", ",")] or [""]
     shape = draft.shape(child, parents, place)
     table, given = np.zeros(shape), np.zeros(shape[:-1], np.bool_)
     index = [{state: i for i, state in enumerate(draft.states[parent])} for parent in parents]

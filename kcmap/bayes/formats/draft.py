@@ -38,6 +38,17 @@ class Draft:
             raise self.error(place, f"variable {name} needs states that differ from each other")
         self.states[name], self._declared_at[name] = tuple(states), place
 
+    def names_in(self, words: Sequence[str]) -> list[str]:
+        """Some writers do not quote names that hold spaces, so the longest declared name wins."""
+        names, at = [], 0
+        while at < len(words):
+            size = next(
+                (k for k in range(min(len(words) - at, 12), 1, -1) if " ".join(words[at : at + k]) in self.states), 1
+            )
+            names.append(" ".join(words[at : at + size]))
+            at += size
+        return names
+
     def shape(self, child: str, parents: Sequence[str], place: int) -> tuple[int, ...]:
         """Of the table: an axis for each parent, then one for the child."""
         for name in (*parents, child):

@@ -27,11 +27,12 @@ def read(source: Source) -> Draft:
         if keyword == "node":
             draft.variable(" ".join(names), [unquoted(word) for word in attributes.get("states", [])], place)
         elif keyword == "potential":
-            if not names or names[1:2] not in ([], ["|"]):
-                raise draft.error(place, "a potential is for one variable, as in (X | A B)")
-            tables.append((names[0], names[2:], attributes.get("data", []), place))
-    for table in tables:
-        draft.listed(*table)
+            tables.append((names, attributes.get("data", []), place))
+    for words, data, place in tables:
+        names = draft.names_in(words)
+        if not names or names[1:2] not in ([], ["|"]):
+            raise draft.error(place, "a potential is for one variable, as in (X | A B)")
+        draft.listed(names[0], names[2:], data, place)
     return draft
 
 

@@ -1,0 +1,112 @@
+"""`kcmap reliability`."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+import kcmap as kc
+from kcmap.cli.inputs import AsJson, Level, Plot, Rank, Shrink, Top, parse_weight
+from kcmap.cli.output import Result, estimate_fields, for_each, show_estimate, show_ranking
+from kcmap.errors import KCMapError, unknown
+from kcmap.views.plots import new_figure
+
+_TERMINALS = ("--terminals", "-t")
+
+
+def reliability(
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="An edge list, CSV, GML or GraphML file. Several get a JSON line each."),
+    ],
+    terminals: Annotated[
+        list[str] | None,
+        typer.Option(*_TERMINALS, metavar="VERTEX...", help="Those that must be connected; by default all."),
+    ] = None,
+    default: Annotated[
+        str | None,
+        typer.Option(
+            "--default",
+            "-d",
+            metavar="WEIGHT",
+            help="For links that have none: 0.9, p=0.9,variance=0.009 or alpha=9,beta=1.",
+        ),
+    ] = None,
+    prior: Annotated[
+        float, typer.Option("--prior", metavar="N", help="What to add to counts of successes and failures.")
+    ] = 1,
+    level: Level = 0.95,
+    rank: Rank = False,
+    top: Top = None,
+    shrink: Shrink = 0.1,
+    plot: Plot = None,
+    format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="edges, csv, gml or graphml; by default told by content."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Error bars on a network's reliability.
+
+    \b
+    Examples:
+      kcmap reliability examples/campus.csv --terminals library lab --rank
+      kcmap reliability examples/campus.csv --plot links.png
+    """
+    from kcmap.reliability.queries import compiled, link_text
+
+    if plot is not None:
+        new_figure(plot)
+        if len(files) > 1:
+            raise KCMapError("--plot draws one network; give one file")
+
+    def answer(file: str) -> Result:
+        graph = kc.reliability.load(file, format=format)
+        chosen = _vertices(graph, terminals or [])
+        f = compiled(graph, chosen, None if default is None else parse_weight(default), prior)
+        result = estimate_fields(f.moments(), level)
+        if not rank and plot is None:
+            return result
+        ranking = f.sensitivity(shrink=shrink)
+        if plot is not None:
+            kc.reliability.plot(graph, ranking, chosen, plot)
+        rows = [asdict(row) | {"link": link_text(row.variable)} for row in ranking[: top or (None if as_json else 10)]]
+        return result | {"shrink": shrink, "ranking": rows}
+
+    if as_json or len(files) > 1:
+        for_each(files, answer, as_json)
+        return
+    show_estimate("reliability", result := answer(files[0]))
+    if rank:
+        show_ranking(result, "link")
+
+
+def _vertices(graph: Any, texts: list[str]) -> list[Any] | None:
+    """A text is a vertex, or several with commas or spaces between."""
+    named = {str(vertex): vertex for vertex in graph}
+    if not texts or (texts == ["all"] and "all" not in named):
+        return None
+    names = [
+        name.strip()
+        for text in texts
+        for name in ([text] if text in named else text.split("," if "," in text else None))
+    ]
+    for name in names:
+        if name not in named:
+            raise KCMapError(unknown("terminal", name, named))
+    return [named[name] for name in names]
+
+
+def with_terminals_spelled_out(arguments: list[str]) -> list[str]:
+    """`--terminals a b` as `--terminals a --terminals b`, since an option takes a fixed number of values."""
+    spelled, is_listing = list[str](), False
+    for argument in arguments:
+        if argument.startswith("-"):
+            is_listing = argument in _TERMINALS
+        elif is_listing and spelled[-1] not in _TERMINALS and not os.path.isfile(argument):
+            spelled.append(_TERMINALS[0])
+        spelled.append(argument)
+    return spelled
