@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import kcmap as kc
 from benchmarks.measure import CORPUS, Line, at_most, duration, faster, seconds, timed
@@ -23,16 +24,24 @@ def authors_seconds(binary: str, path: Path) -> float:
     return min(float(re.findall(r"([\d.]+) *ms", run)[-1]) for run in runs) / 1000
 
 
-def pysdd_seconds(path: Path) -> float:
-    """One pass, which gives the WMC and all marginals; the weights are set beforehand."""
+def pysdd_counter(path: Path) -> Any:
     from pysdd.sdd import SddManager, Vtree
 
     manager = SddManager.from_vtree(Vtree.from_file(os.fsencode(path.with_suffix(".vtree"))))
-    counter = manager.read_sdd_file(os.fsencode(path)).wmc(log_mode=False)
-    for variable, weight in kc.load_weights(path.with_suffix(".weights")).items():
+    return manager.read_sdd_file(os.fsencode(path)).wmc(log_mode=False)
+
+
+def set_weights(counter: Any, weights: kc.Weights) -> None:
+    for variable, weight in weights.items():
         counter.set_literal_weight(variable, weight.positive)
         counter.set_literal_weight(-variable, weight.negative)
-    return seconds(counter.propagate)
+
+
+def pysdd_seconds(path: Path) -> float:
+    """One pass, which gives the WMC and all marginals; the weights are set beforehand."""
+    counter = pysdd_counter(path)
+    set_weights(counter, kc.load_weights(path.with_suffix(".weights")))
+    return seconds(counter.propagate, 20)
 
 
 def own_seconds(path: Path) -> tuple[float, float]:

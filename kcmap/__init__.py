@@ -27,11 +27,14 @@ from kcmap.errors import (
     WeightError,
 )
 from kcmap.formats.weights import load_weights, save_weights
+from kcmap.languages.batches import query_many
 from kcmap.languages.classes import CNF, DDNNF, DNF, DNNF, FBDD, NNF, OBDD, SDD, DecisionDNNF, StDDNNF, StDNNF
+from kcmap.languages.distribution import Marginals
 from kcmap.languages.entry import check, classify, compile, parse, query, variables
 from kcmap.languages.loading import load
 from kcmap.languages.map import Tractability, tractability
 from kcmap.languages.results import Estimate, Moments, Sensitivity
+from kcmap.languages.statistics import covariance_matrix
 from kcmap.properties.report import Report
 from kcmap.properties.verdict import Verdict, Witness
 from kcmap.theory import reductions
@@ -63,6 +66,7 @@ __all__ = [
     "KCMapError",
     "KCMapWarning",
     "LimitError",
+    "Marginals",
     "Moments",
     "Probability",
     "PropertyError",
@@ -82,6 +86,7 @@ __all__ = [
     "check",
     "classify",
     "compile",
+    "covariance_matrix",
     "examples",
     "limits",
     "load",
@@ -89,6 +94,7 @@ __all__ = [
     "on_progress",
     "parse",
     "query",
+    "query_many",
     "reductions",
     "reliability",
     "save_weights",

@@ -112,7 +112,9 @@ def show_estimate(subject: str, result: Result) -> None:
 def show_ranking(result: Result, key: str) -> None:
     """Each entry of `result["ranking"]` is named by its `key`."""
     say(f"\nIf one {key}'s variance were multiplied by {result['shrink']:g}:")
-    rows = ([str(row[key]), text_of(row["variance_after"]), f"{row['reduction']:.1%}"] for row in result["ranking"])
+    rows = (
+        [str(row[key]), text_of(row["variance_after"]), f"{float(row['reduction']):.1%}"] for row in result["ranking"]
+    )
     show_table([[key, "variance", "reduction"], *rows])
 
 

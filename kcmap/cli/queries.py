@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -16,18 +17,28 @@ from kcmap.cli.inputs import (
     Format,
     Opener,
     Other,
+    Rank,
     Root,
+    Seed,
+    Shrink,
     Timeout,
+    Top,
     Trust,
     Variables,
     VtreeFile,
     WeightFile,
     WeightSource,
 )
-from kcmap.cli.output import NO, Result, for_each, say, show
+from kcmap.cli.output import NO, Result, for_each, say, show, show_ranking
 
 Method = Annotated[
     str, typer.Option("--method", metavar="NAME", help="layered, or the cross-checks paper and enumeration.")
+]
+VarianceMethod = Annotated[
+    str,
+    typer.Option(
+        "--method", metavar="NAME", help="layered; sampling, an estimate on any d-DNNF; or paper or enumeration."
+    ),
 ]
 
 
@@ -90,7 +101,12 @@ def variance(
     weights: WeightFile = None,
     default: Default = None,
     exact: Exact = False,
-    method: Method = "layered",
+    method: VarianceMethod = "layered",
+    samples: Annotated[int, typer.Option("--samples", metavar="N", help="For sampling.")] = 10_000,
+    seed: Seed = 0,
+    rank: Rank = False,
+    top: Top = None,
+    shrink: Shrink = 0.1,
     vtree: VtreeFile = None,
     variables: Variables = None,
     format: Format = None,
@@ -113,11 +129,29 @@ def variance(
     )
 
     def answer(file: str) -> Result:
-        [f] = opener.for_query("VC", [file], force)
-        moments = f.moments(source.for_circuits([f]), method=method)
-        return {"mean": moments.mean, "variance": moments.variance, "std": moments.std}
+        [f] = opener.for_query("WMC" if method == "sampling" else "VC", [file], force)
+        given = source.for_circuits([f])
+        moments = (
+            f.estimate_variance(given, samples=samples, seed=seed)
+            if method == "sampling"
+            else f.moments(given, method=method)
+        )
+        result = {"mean": moments.mean, "variance": moments.variance, "std": moments.std} | asdict(moments)
+        if not rank:
+            return result
+        ranking = f.sensitivity(given, shrink, force=force)[: top or (None if as_json else 10)]
+        names = f.names
+        return result | {
+            "shrink": shrink,
+            "ranking": [asdict(row) | {"variable": names.get(row.variable, row.variable)} for row in ranking],
+        }
 
-    for_each(files, answer, as_json)
+    if as_json or len(files) > 1 or not rank:
+        for_each(files, answer, as_json)
+    else:
+        result = answer(files[0])
+        show({key: value for key, value in result.items() if key not in ("shrink", "ranking")}, as_json)
+        show_ranking(result, "variable")
 
 
 def covariance(

@@ -14,8 +14,10 @@ import numpy as np
 
 from kcmap.core.extended import to_number
 from kcmap.core.jit import Array
-from kcmap.core.numbers import Kind, Number, fits_float, number_text, to_float
+from kcmap.core.limits import limits
+from kcmap.core.numbers import Kind, Number, array_of, fits_float, number_text, to_float
 from kcmap.core.weight import Weight
+from kcmap.errors import WeightError
 
 
 class Arithmetic:
@@ -107,14 +109,39 @@ class Symbolic(Arithmetic):
         return self.ring(value).as_expr()
 
 
+class Batch(Arithmetic):
+    """Floats, with a first axis over many weightings."""
+
+    def __init__(self, weights: Sequence[Weight]) -> None:
+        numbers = [x for weight in weights for x in weight.numbers]
+        lengths = {len(x) for x in numbers if isinstance(x, np.ndarray)}
+        if len(lengths) > 1 or 0 in lengths or any(weight.kind in (Kind.HUGE, Kind.SYMBOLIC) for weight in weights):
+            raise WeightError("the arrays of a batch must have one length, not 0, and go only with plain numbers")
+        limits.require("memory", 8 * max(lengths) * len(numbers), "this batch of weights")
+        table = np.empty((len(numbers), lengths.pop()))
+        for line, x in zip(table, numbers, strict=True):
+            line[:] = x
+        super().__init__(table.T.reshape(-1, len(weights), 5))
+
+    def number(self, value: Any, power: Any = 0, degree: int = 1) -> Number:
+        size = np.frexp(value)[1] + power
+        if ((value == 0) | ((size >= -1021) & (size <= 1024))).all():
+            return np.ldexp(value, np.maximum(power, -3000))
+        return array_of(list(map(to_number, value, power)))
+
+
 def _objects(numbers: list[Any]) -> Array:
     return np.fromiter(numbers, object, len(numbers)).reshape(-1, 5)
 
 
-def arithmetic_for(weights: Sequence[Weight], *, objects: bool = False) -> Arithmetic:
+def arithmetic_for(weights: Sequence[Weight], *, objects: bool = False, batch: bool = False) -> Arithmetic:
     """The arithmetic that the weights' types ask for; with `objects`, one that needs no exponents."""
     kinds = {weight.kind for weight in weights}
     kind = max(kinds, default=Kind.EXACT)
+    if kind == Kind.BATCH and batch:
+        return Batch(weights)
+    if kind == Kind.BATCH:
+        raise WeightError("arrays of weights work in wmc, moments, variance and covariance, by the layered method")
     if kind == Kind.EXACT:
         return Exact(weights)
     if kind == Kind.SYMBOLIC:

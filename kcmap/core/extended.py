@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from kcmap.core.jit import helper, helper_compiled_as
+from kcmap.core.numbers import to_mpf
 
 NOTHING = -(2**40)
 """The power of zero: so low that it loses every comparison, and that a few of them still add up."""
@@ -70,3 +71,11 @@ def to_number(mantissa: float, power: int) -> Any:
     import mpmath
 
     return mpmath.ldexp(mpmath.mpf(float(mantissa)), int(power))
+
+
+def from_number(x: Any) -> tuple[float, int]:
+    """The mantissa and power of any real number."""
+    import mpmath
+
+    mantissa, power = math.frexp(x) if isinstance(x, float) else mpmath.frexp(to_mpf(x))
+    return float(mantissa), int(power)

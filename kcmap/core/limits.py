@@ -20,6 +20,10 @@ def _most_of_memory() -> int:
     return total // 2
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @dataclass(slots=True)
 class Limits:
     """Past these, kcmap raises `LimitError` before it does the work.
@@ -38,6 +42,8 @@ class Limits:
     """The bytes that one query or one compilation may allocate; by default half of the machine's."""
     sat_conflicts: int = 10**5
     """The conflicts that the SAT solver may spend on determinism before the verdict is "undecided"."""
+    threads: int = field(default_factory=_cores)
+    """How many threads a batch of weightings runs on; by default one for each core."""
 
     def __post_init__(self) -> None:
         for limit in fields(self):

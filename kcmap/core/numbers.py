@@ -26,6 +26,7 @@ class Kind(IntEnum):
     FLOAT = 1
     HUGE = 2  # too near the edge of float range, or past it
     SYMBOLIC = 3
+    BATCH = 4  # an array of floats, one for each of many weightings
 
 
 def is_symbolic(x: object) -> bool:
@@ -46,7 +47,7 @@ def kind_of(x: Number) -> Kind:
         return Kind.FLOAT if fits_float(x) else Kind.HUGE
     if isinstance(x, int | Fraction):
         return Kind.EXACT
-    return Kind.SYMBOLIC if is_symbolic(x) else Kind.HUGE
+    return Kind.BATCH if isinstance(x, np.ndarray) else Kind.SYMBOLIC if is_symbolic(x) else Kind.HUGE
 
 
 def as_number(x: Any, what: str) -> Number:
@@ -56,6 +57,12 @@ def as_number(x: Any, what: str) -> Number:
             return float(x)
         if np.isfinite(x):  # a long double outside float range
             return to_mpf(Fraction(*x.as_integer_ratio()))
+    elif isinstance(x, np.ndarray) and x.dtype.kind in "fiu":
+        if x.ndim == 0:
+            return as_number(x.item(), what)
+        if x.ndim == 1 and ((x == 0) | ((np.abs(x) > 1e-290) & (np.abs(x) < 1e290))).all():
+            return x.astype(float)
+        raise WeightError(f"{what} must be a flat array of finite numbers, each 0 or between 1e-290 and 1e290 in size")
     elif is_symbolic(x):
         import sympy
 
@@ -88,7 +95,22 @@ def to_float(x: Number) -> Number:
     return float(x) if x == 0 or sys.float_info.min <= abs(x) <= sys.float_info.max else to_mpf(x)
 
 
+def ratio(part: Number, whole: Number) -> Number:
+    """A quotient that stays exact, or in lowest terms."""
+    if isinstance(whole, int):
+        return Fraction(part, whole)
+    return (part / whole).cancel() if is_symbolic(whole) else part / whole
+
+
+def array_of(numbers: Any) -> Any:
+    """A NumPy array: of floats if all the numbers are, and otherwise of objects."""
+    array = np.array(numbers, object)
+    return array.astype(float) if all(isinstance(x, float) for x in array.flat) else array
+
+
 def square_root(x: Number) -> Number:
+    if isinstance(x, np.ndarray):
+        return array_of([square_root(entry) for entry in x])
     if is_symbolic(x):
         import sympy
 

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from kcmap.core.numbers import Kind, Number, as_number, fits_float, is_symbolic, kind_of, number_text, to_mpf
 from kcmap.errors import WeightError
 
+_NOT_BATCHED = (Kind.HUGE, Kind.SYMBOLIC)
 _ROUNDING = 1e-9  # how far, relatively, floats may pass a bound that they meet on paper
 
 
@@ -15,7 +18,7 @@ class Weight:
     """The five numbers of the paper's Problem 5, for the weights P of x and N of ¬x.
 
     Means may be zero or negative. Raises `WeightError` for NaN, a negative variance, or a covariance
-    that no two random variables have.
+    that no two random variables have. Here and in the subclasses, NumPy arrays give a batch of weightings.
 
     >>> Weight(1, 1, var_positive=3, var_negative=3, covariance=-1).numbers
     (1, 1, 3, 3, -1)
@@ -43,7 +46,7 @@ class Weight:
         )
         _refuse(_exceeds(0, vp), "a variance cannot be negative, but that of the positive weight is {}", vp)
         _refuse(_exceeds(0, vn), "a variance cannot be negative, but that of the negative weight is {}", vn)
-        if max(map(kind_of, (vp, vn, c))) in (Kind.FLOAT, Kind.HUGE):  # squares could leave float range
+        if max(map(kind_of, (vp, vn, c))) not in (Kind.EXACT, Kind.SYMBOLIC):  # squares could leave float range
             impossible = _exceeds(abs(c), vp**0.5 * vn**0.5 * (1 + _ROUNDING))
         else:
             impossible = _exceeds(c * c, vp * vn)
@@ -66,7 +69,7 @@ class Weight:
     covariance = property(lambda self: self.numbers[4], doc="The covariance of the two weights.")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Weight) and self.numbers == other.numbers
+        return isinstance(other, Weight) and all(map(np.array_equal, self.numbers, other.numbers))
 
     def __hash__(self) -> int:
         return hash(self.numbers)
@@ -91,7 +94,7 @@ class Probability(Weight):
         _refuse(_exceeds(0, p) | _exceeds(p, 1), "a probability lies between 0 and 1, but this is {}", p)
         _refuse(_exceeds(0, variance), "a variance cannot be negative, but this is {}", variance)
         most = p * (1 - p)
-        is_rounded = max(kind_of(p), kind_of(variance)) in (Kind.FLOAT, Kind.HUGE)
+        is_rounded = max(kind_of(p), kind_of(variance)) not in (Kind.EXACT, Kind.SYMBOLIC)
         rounding = most * _ROUNDING + p * 2.0**-52 if is_rounded else 0
         message = "a probability of {} has a variance of at most p(1-p) = {}, not {}"
         _refuse(_exceeds(variance, most + rounding), message, p, most, variance)
@@ -141,6 +144,12 @@ class Beta(Probability):
 def _numbers(**named: Any) -> list[Number]:
     numbers = [as_number(value, f"a weight's {name}") for name, value in named.items()]
     kind = max(map(kind_of, numbers))
+    if kind == Kind.BATCH:
+        if len({len(x) for x in numbers if isinstance(x, np.ndarray)}) > 1 or any(
+            kind_of(x) in _NOT_BATCHED for x in numbers
+        ):
+            raise WeightError("the arrays in a weight must have one length, and go only with plain numbers")
+        return [x if isinstance(x, np.ndarray) else float(x) for x in numbers]
     if kind == Kind.HUGE or (kind == Kind.FLOAT and not all(map(fits_float, numbers))):
         return [to_mpf(x) for x in numbers]
     return numbers
@@ -152,5 +161,8 @@ def _exceeds(x: Number, y: Number) -> Any:
 
 
 def _refuse(wrong: Any, message: str, *values: Number) -> None:
-    if wrong:
+    if isinstance(wrong, np.ndarray):
+        at = int(wrong.argmax()) if len(wrong) else 0
+        _refuse(wrong.any(), f"{message} (entry {at})", *(x[at : at + 1].sum() if np.ndim(x) else x for x in values))
+    elif wrong:
         raise WeightError(message.format(*(number_text(value, 12) for value in values)))

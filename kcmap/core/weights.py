@@ -23,6 +23,8 @@ class Weights(Mapping[Variable, Weight]):
     (Probability(0.25, variance=0), 3, 0.01)
     """
 
+    _last_table: Any = None  # the variables last asked for, and their arithmetic
+
     def __init__(
         self, mapping: Mapping[Any, Any] | None = None, *, default: Any = None, groups: Sequence[Group] = ()
     ) -> None:
@@ -67,7 +69,13 @@ class Weights(Mapping[Variable, Weight]):
         return bool(self._entries) or self.default is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Weights) and vars(self) == vars(other)
+        return isinstance(other, Weights) and self._content() == other._content()
+
+    def _content(self) -> tuple[Any, ...]:
+        return self._entries, self.default, self.groups
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_last_table": None}
 
     def __repr__(self) -> str:
         entries = some(f"{variable!r}: {weight!r}" for variable, weight in self._entries.items())

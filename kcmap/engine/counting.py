@@ -9,9 +9,10 @@ import numpy as np
 from kcmap.core.arithmetic import Arithmetic
 from kcmap.core.circuit import Circuit
 from kcmap.core.extended import normalized
-from kcmap.core.gates import by_literal
+from kcmap.core.gates import Gates, by_literal
 from kcmap.core.jit import Array, kernel
 from kcmap.core.numbers import Number
+from kcmap.core.parallel import in_chunks
 from kcmap.engine.linear import fold, last, model_shares, sum_product
 from kcmap.engine.smoothing import smooth
 
@@ -23,22 +24,43 @@ def count(circuit: Circuit) -> int:
 
 def weighted_count(circuit: Circuit, arithmetic: Arithmetic) -> Number:
     """A variable whose two weights sum to 1 may be skipped freely; only the others need smoothing."""
-    positive, negative = arithmetic.table[:, 0], arithmetic.table[:, 1]
-    total = positive + negative
-    if total.dtype.hasobject:
-        weight = by_literal(positive, negative)
-        gates = smooth(circuit, total != 1).gates
+    positive, negative = arithmetic.table[..., 0], arithmetic.table[..., 1]
+    if positive.dtype.hasobject:
+        weight, gates = by_literal(positive, negative), smooth(circuit, positive + negative != 1).gates
         return arithmetic.number(last(fold(gates, weight.__getitem__, math.prod, sum)))
-    # Floats can divide each pair by its sum, which leaves only the pairs that sum to 0.
-    mantissa, power = np.frexp(np.where(total == 0, 1.0, total))
-    power = power.astype(np.int64)
-    weight = by_literal(positive / mantissa, negative / mantissa)
-    values, powers = sum_product(smooth(circuit, total == 0).gates, weight, by_literal(-power, -power))
-    return arithmetic.number(*_product(mantissa, float(values[-1]), int(powers[-1] + power.sum())))
+    mantissa, power = FloatCounter(circuit).counts(np.atleast_2d(positive), np.atleast_2d(negative))
+    return arithmetic.number(*((mantissa, power) if positive.ndim == 2 else (mantissa[0], power[0])))
+
+
+class FloatCounter:
+    """Floats can divide each pair of weights by its sum, which leaves only the pairs that sum to 0 to smooth."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit, self._smoothed = circuit, np.zeros(len(circuit.variables), np.bool_)
+
+    def counts(self, positive: Array, negative: Array) -> tuple[Array, Array]:
+        """Mantissas and powers, one for each row of weights."""
+        if (cancels := (positive + negative == 0).any(axis=0) & ~self._smoothed).any():
+            self._circuit, self._smoothed = smooth(self._circuit, cancels), self._smoothed | cancels
+        gates, pairs = self._circuit.gates, np.ascontiguousarray(np.stack((positive, negative), axis=1))
+        parts = in_chunks(len(pairs), lambda part: _counts(gates, pairs[part]), 5 * len(gates.children))
+        mantissas, powers = map(np.concatenate, zip(*parts, strict=True))
+        return mantissas, powers
 
 
 @kernel
-def _product(factors: Array, mantissa: float, power: int) -> tuple[float, int]:
-    for factor in factors:
-        mantissa, power = normalized(mantissa * factor, power)
-    return mantissa, power
+def _counts(gates: Gates, pairs: Array) -> tuple[Array, Array]:
+    count, _, n = pairs.shape
+    mantissas, powers = np.empty(count), np.empty(count, np.int64)
+    weight, weight_power = np.zeros(2 * n + 1), np.zeros(2 * n + 1, np.int64)
+    for k in range(count):
+        factor, factor_power = 1.0, 0
+        for x in range(n):
+            total = pairs[k, 0, x] + pairs[k, 1, x]
+            total, total_power = normalized(total if total != 0 else 1.0, 0)
+            weight[x + 1], weight[-x - 1] = pairs[k, 0, x] / total, pairs[k, 1, x] / total
+            weight_power[x + 1] = weight_power[-x - 1] = -total_power
+            factor, factor_power = normalized(factor * total, factor_power + total_power)
+        value, power = sum_product(gates, weight, weight_power, 1.0)
+        mantissas[k], powers[k] = normalized(value[-1] * factor, power[-1] + factor_power)
+    return mantissas, powers

@@ -44,24 +44,19 @@ def last(values: Iterator[T]) -> T:
     return value
 
 
-@kernel
-def sum_product(gates: Gates, weight: Array, weight_power: Array) -> tuple[Array, Array]:
-    """Each node's value, as mantissa and power, where AND multiplies and OR adds. `weight` is by literal."""
-    return sum_product_pass(gates, weight, weight_power)
-
-
 @helper
-def sum_product_pass(gates: Gates, weight: Array, weight_power: Array) -> tuple[Array, Array]:
-    value, power = np.empty(len(gates.kind)), np.empty(len(gates.kind), np.int64)
+def sum_product(gates: Gates, weight: Array, weight_power: Array, one: Any) -> tuple[Array, Array]:
+    """Each node's value, as mantissa and power, where AND multiplies and OR adds. `weight` is by literal."""
+    value, power = np.empty(len(gates.kind), weight.dtype), np.empty(len(gates.kind), np.int64)
     for node in range(len(value)):
         if gates.kind[node] == LITERAL:
             x, p = normalized(weight[gates.literal[node]], weight_power[gates.literal[node]])
         elif gates.kind[node] == AND:
-            x, p = 1.0, 0
+            x, p = one, 0
             for edge in range(gates.start[node], gates.start[node + 1]):
                 x, p = normalized(x * value[gates.children[edge]], p + power[gates.children[edge]])
         else:
-            x, p = 0.0, NOTHING
+            x, p = 0 * one, NOTHING
             for edge in range(gates.start[node], gates.start[node + 1]):
                 x, p = plus(x, p, value[gates.children[edge]], power[gates.children[edge]])
         value[node], power[node] = x, p

@@ -47,10 +47,17 @@ class Runner:
 
     def run(self, leaves: Leaves, one: Any = 1.0, space: Workspace | None = None) -> Layer:
         """A layer with one row for each root. `one` is 1.0 for floats and 1 for Python objects."""
-        space = space or self.workspace(self.offsets, leaves.mean.dtype)
-        watched(_run, self.pairs, self.plan, space, leaves, one)
-        top, roots = layer_at(self.plan, space, len(self.plan.wide) - 1), self.plan.roots
-        return Layer(top.mean[roots], top.power[roots], top.scale[roots], top.spread[roots], top.cov[roots][:, roots])
+        return Layer(*(array[0] for array in self.run_each(Leaves(leaves.mean[None], leaves.cov[None]), one, space)))
+
+    def run_each(self, leaves: Leaves, one: Any = 1.0, space: Workspace | None = None) -> Layer:
+        """The same for many weightings: the leaves and the result have a further first axis."""
+        shape, dtype = (len(leaves.mean), len(self.plan.roots)), leaves.mean.dtype
+        (mean, spread), (power, scale) = np.zeros((2, *shape), dtype), np.zeros((2, *shape), np.int64)
+        roots = Layer(mean, power, scale, spread, np.zeros((*shape, shape[1]), dtype))
+        watched(
+            _run, self.pairs * shape[0], self.plan, space or self.workspace(self.offsets, dtype), leaves, one, roots
+        )
+        return roots
 
     def workspace(self, where: Offsets, dtype: Any) -> Workspace:
         self.require_memory(where.size * (8 if dtype.hasobject else 1))
@@ -81,12 +88,18 @@ def watched(function: kernel[..., T], pairs: float, *arguments: Any) -> T:
 
 
 @kernel_without_allocation
-def _run(plan: Plan, space: Workspace, leaves: Leaves, one: Any, control: Array) -> None:
-    fill_layers(plan, space, leaves, one, control)
+def _run(plan: Plan, space: Workspace, leaves: Leaves, one: Any, roots: Layer, control: Array) -> None:
+    top = layer_at(plan, space, len(plan.wide) - 1)
+    for k in range(len(leaves.mean)):
+        _fill_layers(plan, space, Leaves(leaves.mean[k], leaves.cov[k]), one, control)
+        for i, p in enumerate(plan.roots):
+            roots.mean[k, i], roots.power[k, i], roots.scale[k, i] = top.mean[p], top.power[p], top.scale[p]
+            for j, q in enumerate(plan.roots):
+                roots.cov[k, i, j] = top.cov[p, q]
 
 
 @helper
-def fill_layers(plan: Plan, space: Workspace, leaves: Leaves, one: Any, control: Array) -> None:
+def _fill_layers(plan: Plan, space: Workspace, leaves: Leaves, one: Any, control: Array) -> None:
     mean_at, cov_at = 0, 0
     for v in range(len(plan.wide)):
         layer = layer_at(plan, space, v)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-from typing import Any
-
 import numpy as np
 
 from kcmap.core.arithmetic import Arithmetic
-from kcmap.core.numbers import Number, is_symbolic
+from kcmap.core.numbers import Number, ratio
 from kcmap.engine.backward import Reversible
 from kcmap.engine.variance import Joint, VarianceEngine
 
@@ -35,15 +32,5 @@ def sobol_indices(engine: VarianceEngine, arithmetic: Arithmetic) -> tuple[Numbe
     if not cov.dtype.hasobject:
         first, total = np.clip(np.array([first, total]) / roots.cov[0, 0], 0, 1).tolist()
         return variance, first, total
-    first, total = ([_ratio(arithmetic.number(x, 0, 2), variance) for x in parts] for parts in (first, total))
+    first, total = ([ratio(arithmetic.number(x, 0, 2), variance) for x in parts] for parts in (first, total))
     return variance, first, total
-
-
-def _ratio(part: Any, whole: Any) -> Number:
-    return (
-        Fraction(part, whole)
-        if isinstance(whole, int)
-        else (part / whole).cancel()
-        if is_symbolic(whole)
-        else part / whole
-    )

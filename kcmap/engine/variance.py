@@ -10,8 +10,9 @@ import numpy as np
 from kcmap.core.arithmetic import Arithmetic
 from kcmap.core.circuit import Circuit, combine
 from kcmap.core.gates import OR
-from kcmap.core.jit import Array
+from kcmap.core.jit import Array, kernel
 from kcmap.core.numbers import Number, is_symbolic
+from kcmap.core.parallel import in_chunks
 from kcmap.core.vtree import Vtree
 from kcmap.engine.layer import Layer
 from kcmap.engine.layout import lay_out
@@ -27,15 +28,11 @@ class Joint(NamedTuple):
 
     @staticmethod
     def of(roots: Layer, arithmetic: Arithmetic) -> Joint:
-        number, scale = arithmetic.number, roots.scale.tolist()
+        """A batch's axis comes last in `roots`."""
+        number, scale = arithmetic.number, roots.scale
         means = [number(mean, power) for mean, power in zip(roots.mean, roots.power, strict=True)]
-        return Joint(
-            means,
-            [
-                [number(value, scale[i] + scale[j], 2) for j, value in enumerate(line)]
-                for i, line in enumerate(roots.cov)
-            ],
-        )
+        lines = enumerate(roots.cov)
+        return Joint(means, [[number(x, scale[i] + scale[j], 2) for j, x in enumerate(line)] for i, line in lines])
 
     @staticmethod
     def tabulate(
@@ -49,6 +46,8 @@ class Joint(NamedTuple):
     def variance(self, i: int = 0) -> Number:
         """Never negative, though rounding may leave the matrix's entry so."""
         value = self.covariances[i][i]
+        if isinstance(value, np.ndarray):
+            return np.where(value < 0, 0.0, value)
         return value if is_symbolic(value) or value >= 0 else 0.0
 
 
@@ -71,19 +70,35 @@ class VarianceEngine:
         return literal_leaves(table, self.layout.leaf_variable)
 
     def joint(self, arithmetic: Arithmetic) -> Joint:
-        return Joint.of(self.runner.run(self.leaves(arithmetic.table), arithmetic.one), arithmetic)
+        runner, table = self.runner, arithmetic.table
+        if table.ndim == 2:
+            return Joint.of(runner.run(self.leaves(table), arithmetic.one), arithmetic)
+        cost = runner.pairs + 500 * len(runner.plan.wide)
+        parts = in_chunks(
+            len(table), lambda part: runner.run_each(self.leaves(table[part])), cost, 8 * runner.offsets.size
+        )
+        return Joint.of(
+            Layer(*(np.moveaxis(np.concatenate(arrays), 0, -1) for arrays in zip(*parts, strict=True))), arithmetic
+        )
 
 
 def literal_leaves(table: Array, variable: Array) -> Leaves:
     """The rows true, x and ¬x for each of these variables (-1 is a placeholder), from their five numbers."""
-    numbers = np.zeros((9, len(variable)), table.dtype)
-    numbers[0] = 1  # a placeholder's true weighs 1
-    numbers[:5, variable >= 0] = table[variable[variable >= 0]].T
-    p, n, vp, vn, c = numbers[:5]
-    numbers[5], numbers[6], numbers[7] = p + n, vp + c, vn + c
-    numbers[8] = numbers[6] + numbers[7]
-    return Leaves(numbers[_MEANS].T.ravel(), numbers[_COVARIANCES].T.ravel())
+    tables = table if table.ndim == 3 else table[None]
+    mean, cov = (np.zeros((len(tables), size * len(variable)), table.dtype) for size in (3, 9))
+    _fill_literals(np.ascontiguousarray(tables), variable, mean, cov)
+    return Leaves(mean, cov) if table.ndim == 3 else Leaves(mean[0], cov[0])
 
 
-_MEANS = np.array([5, 0, 1])
-_COVARIANCES = np.array([8, 6, 7, 6, 2, 4, 7, 4, 3])
+@kernel
+def _fill_literals(tables: Array, variable: Array, mean: Array, cov: Array) -> None:
+    for k in range(len(tables)):
+        for leaf, x in enumerate(variable):
+            if x < 0:
+                mean[k, 3 * leaf] = 1  # a placeholder's true weighs 1
+                continue
+            p, n, vp, vn, c = tables[k, x, 0], tables[k, x, 1], tables[k, x, 2], tables[k, x, 3], tables[k, x, 4]
+            for i, value in enumerate((p + n, p, n)):
+                mean[k, 3 * leaf + i] = value
+            for i, value in enumerate(((vp + c) + (vn + c), vp + c, vn + c, vp + c, vp, c, vn + c, c, vn)):
+                cov[k, 9 * leaf + i] = value

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from kcmap.core.circuit import Circuit
 from kcmap.core.gates import OR
 from kcmap.engine.flat import from_parts, parts_of
+from kcmap.languages.distribution import Distribution
 from kcmap.languages.exports import Exports
 from kcmap.languages.statistics import Statistics
-from kcmap.languages.transformations import Transformations
 from kcmap.properties.flat import flat
 
 
-class NNF(Statistics, Transformations, Exports, language="NNF"):
+class NNF(Statistics, Distribution, Exports, language="NNF"):
     """Negation normal form: any circuit of ANDs and ORs over literals.
 
     Every query and transformation is a method of every language; the class decides whether it runs.

@@ -19,6 +19,7 @@ from kcmap.properties.sdd import sdd_vtree
 from kcmap.properties.structured import infer_vtree, respects
 
 _FORCE = "force=True (--force) answers anyway, by compiling or by SAT, at possibly exponential cost."
+_SAMPLE = "estimate_variance() (--method sampling) gives a Monte Carlo estimate, with its standard error."
 
 
 def admit(operation: str, operands: Sequence[Sentence], force: bool) -> list[Any] | None:
@@ -49,7 +50,8 @@ def admit(operation: str, operands: Sequence[Sentence], force: bool) -> list[Any
         )
     if force:
         return None
-    raise IntractableQueryError(f"{why} {_FORCE}")
+    can_sample = operation == "VC" and issubclass(cls, CLASSES["d-DNNF"])
+    raise IntractableQueryError(" ".join([why, _FORCE] + [_SAMPLE] * can_sample))
 
 
 def common_class(operands: Sequence[Sentence]) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -150,15 +151,32 @@ _METHODS = {
     "OR_BC": "disjoin",
     "NOT_C": "negate",
 }
+_OTHER_METHODS = (
+    "moments",
+    "moment",
+    "skewness",
+    "kurtosis",
+    "sensitivity",
+    "estimate_variance",
+    "marginals",
+    "sample",
+    "most_probable_model",
+    "counter_model",
+)
 
 
 def query(operation: str, f: Any, *arguments: Any, weights: AnyWeights = None, **options: Any) -> Any:
-    """Run an operation by its name in the map; the rest goes to its method, such as `force=True`.
+    """Run an operation by its name in the map, or its method's; the rest goes to its method, such as `force=True`.
 
     >>> query("CT", compile(parse("a | b")))
     3
     """
-    operation = operation_named(operation)
-    if weights is not None and operation in ("WMC", "VC", "CVC"):
+    name = (
+        operation
+        if operation in _OTHER_METHODS or operation in _METHODS.values()
+        else _METHODS[operation_named(operation)]
+    )
+    method = getattr(NNF._coerce(f), name)
+    if weights is not None and "weights" in inspect.signature(method).parameters:
         options["weights"] = weights
-    return getattr(NNF._coerce(f), _METHODS[operation])(*arguments, **options)
+    return method(*arguments, **options)

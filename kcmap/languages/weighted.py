@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from kcmap.core.arithmetic import arithmetic_for, own_decimal_context
+from kcmap.core.arithmetic import Arithmetic, arithmetic_for, own_decimal_context
 from kcmap.core.circuit import union
 from kcmap.core.group import Group
 from kcmap.core.numbers import Number
@@ -32,7 +32,7 @@ class Weighted(Logic):
     """`weights` must cover all `variables`, or `WeightError` is raised; None means the file's own.
 
     Results are exact for ints and Fractions, expressions for SymPy weights, and otherwise floats, or
-    `mpmath.mpf` outside float range.
+    `mpmath.mpf` outside float range. Weights made of NumPy arrays give arrays, computed on all cores.
     """
 
     @own_decimal_context()
@@ -41,7 +41,7 @@ class Weighted(Logic):
         if groups_of([self], weights):  # the mean too is right only under the groups' conditions
             return self.moments(weights, force=force).mean
         f = self._able("WMC", force)
-        return counting.weighted_count(f.circuit, arithmetic_for(weights_of([f], weights)))
+        return counting.weighted_count(f.circuit, arithmetic_of([f], weights, batch=True))
 
     def moments(self, weights: AnyWeights = None, *, method: str = "layered", force: bool = False) -> Moments:
         """VC: the mean, variance and standard deviation of the weighted count.
@@ -103,6 +103,15 @@ def weights_of(operands: Sequence[Sentence], weights: AnyWeights, *, marginals: 
     return weights.of(shown[0] if len(shown) == 1 else union(shown), names)
 
 
+def arithmetic_of(operands: Sequence[Sentence], weights: AnyWeights, *, batch: bool = False) -> Arithmetic:
+    """The operands' weights as a kernel takes them. A `Weights` remembers the last, for the next query."""
+    weights, key = _resolved(operands, weights), [(f.variables, f._document.names, batch) for f in operands]
+    last = weights._last_table
+    if last is None or last[0] != key:
+        last = weights._last_table = key, arithmetic_for(weights_of(operands, weights), batch=batch)
+    return last[1]
+
+
 @own_decimal_context()
 def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: str, force: bool) -> Joint:
     """The means and the covariance matrix of the operands' weighted counts."""
@@ -117,13 +126,13 @@ def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: 
                 return _with_groups(admitted, weights, groups)
         return _with_groups(compile_together(operands, groups=groups), weights, groups)
     operands = admitted or compile_together(operands)
-    arithmetic = arithmetic_for(weights_of(operands, weights), objects=method == "paper")
-    if method == "layered" and len(operands) == 1:
-        return operands[0]._engine.joint(arithmetic)
-    placed = place_together([f.circuit for f in operands], operands[0].vtree)
+    circuits, vtree = [f.circuit for f in operands], operands[0].vtree
     if method == "layered":
-        return VarianceEngine(placed).joint(arithmetic)
-    paper = PaperAlgorithm(placed, arithmetic.table)
+        arithmetic = arithmetic_of(operands, weights, batch=True)
+        engine = operands[0]._engine if len(operands) == 1 else VarianceEngine(place_together(circuits, vtree))
+        return engine.joint(arithmetic)
+    arithmetic = arithmetic_for(weights_of(operands, weights), objects=True)
+    paper = PaperAlgorithm(place_together(circuits, vtree), arithmetic.table)
     return Joint.tabulate(len(operands), paper.mean, paper.covariance, arithmetic)
 
 

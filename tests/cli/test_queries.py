@@ -100,8 +100,8 @@ def test_a_small_example_loads_nothing_heavy():
 
 
 def test_compiling_is_announced_once_and_needs_no_writable_cache(tmp_path):
-    script = "from kcmap.engine.counting import _product as k; import numpy; print(k(numpy.ones(9999), 1.0, 3))"
+    script = "import kcmap as kc; print(len(kc.parse(' & '.join(map(str, range(999)))).circuit))"
     assert "compiling kernels" in python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stderr
     assert python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stderr == ""
     nowhere = "from numba.core import caching; caching.CacheImpl._locator_classes = []; "
-    assert python("-c", nowhere + script).stdout == "(0.5, 4)\n"
+    assert python("-c", nowhere + script).stdout == "1000\n"

@@ -88,9 +88,11 @@ FILES = {
     "edges": "# three links\n" + TRIANGLE,
     "commas": TRIANGLE.replace(" ", ", "),
     "csv": "Our links\nFrom;To;Length;Probability\na;b;12;50%\nb;c;3;0,4\na;c;7;0,1\n",
-    "gml": 'graph [\nnode [ id 0 label "a" ]\nnode [ id 1 label "b" ]\nnode [ id 2 label "c" ]\nedge [ source 0 target 1 p 0.5 ]\n'
+    "gml": 'graph [\nnode [ id 0 label "a" ]\nnode [ id 1 label "b" ]\nnode [ id 2 label "c" ]\n'
+    "edge [ source 0 target 1 p 0.5 ]\n"
     "edge [ source 1 target 2 p 0.2 ]\nedge [ source 1 target 2 p 0.25 ]\nedge [ source 0 target 2 p 0.1 ]\n]\n",
-    "graphml": '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n<key id="k" for="edge" attr.name="p" attr.type="double">\n'
+    "graphml": '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    '<key id="k" for="edge" attr.name="p" attr.type="double">\n'
     '<default>0.5</default></key><graph edgedefault="undirected">\n<node id="a"/><node id="b"/><node id="c"/>\n'
     '<edge source="a" target="b"/><edge source="b" target="c"><data key="k">0.4</data></edge>\n'
     '<edge source="a" target="c"><data key="k">0.1</data></edge></graph></graphml>\n',

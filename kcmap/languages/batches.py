@@ -1,0 +1,71 @@
+"""Many circuits or queries, on any executor."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from kcmap.core.progress import report
+from kcmap.errors import KCMapError
+from kcmap.languages.entry import query
+from kcmap.languages.loading import load
+from kcmap.languages.weighted import AnyWeights
+
+
+def query_many(
+    operation: str | Sequence[str],
+    circuits: Iterable[Any],
+    weights: AnyWeights | Sequence[AnyWeights] = None,
+    *,
+    executor: Executor | None = None,
+    keep_going: bool = False,
+    **options: Any,
+) -> list[Any]:
+    """`kcmap.query` on each entry of `circuits`, with the results in order.
+
+    An entry is a circuit, the path of one (read where the job runs), or a tuple of the query's
+    arguments. `operation` and `weights` are one for all, or a list with one for each. `executor` is any
+    `concurrent.futures` executor, such as a Dask client's `get_executor()`; without one the jobs run
+    here. With `keep_going`, a `KCMapError` takes its job's place in the results instead of being raised.
+
+    >>> import kcmap as kc
+    >>> query_many("CT", kc.compile(["a | b", "a & b"]))
+    [3, 1]
+    """
+    entries = list(circuits)
+
+    def for_each(given: Any) -> list[Any]:
+        return list(given) if isinstance(given, list | tuple) else [given] * len(entries)
+
+    operations, weightings = for_each(operation), for_each(weights)
+    if not len(entries) == len(operations) == len(weightings):
+        raise KCMapError(f"a list of operations or of weights needs one for each of the {len(entries)} circuits")
+    jobs = [partial(_job, *job, options, keep_going) for job in zip(operations, entries, weightings, strict=True)]
+    futures = [] if executor is None else [executor.submit(job) for job in jobs]
+    results = []
+    try:
+        for fetch in [future.result for future in futures] or jobs:
+            results.append(fetch())
+            report("Running queries", len(results) / len(jobs))
+    finally:
+        for future in futures[len(results) :]:
+            future.cancel()
+    return results
+
+
+def _job(operation: str, entry: Any, weights: AnyWeights, options: dict[str, Any], keep_going: bool) -> Any:
+    try:
+        first, *rest = entry if isinstance(entry, tuple) else [entry]
+        arguments = [load(first) if isinstance(first, str | os.PathLike) else first]
+        arguments += [
+            load(x) if isinstance(x, os.PathLike) or (isinstance(x, str) and os.path.isfile(x)) else x for x in rest
+        ]
+        result = query(operation, *arguments, weights=weights, **options)
+        return list(result) if isinstance(result, Iterator) else result
+    except KCMapError as error:
+        if not keep_going:
+            raise
+        return error
