@@ -14,6 +14,7 @@ import kcmap as kc
 from benchmarks.measure import CORPUS, Line, at_most, duration, faster, seconds, timed
 
 FILES = sorted((CORPUS / "variance").glob("*.sdd"))
+WIDEST = CORPUS / "variance/projectmanagement.sdd"
 AUTHORS_PER_WMC = 200  # about how many of PySDD's passes the authors' variance takes
 
 
@@ -44,6 +45,16 @@ def pysdd_seconds(path: Path) -> float:
     return seconds(counter.propagate, 20)
 
 
+def multiply_add_rate() -> float:
+    """In a fresh process, where BLAS can still be held to one thread."""
+    script = (
+        "import numpy, timeit; a = numpy.ones((800, 800)); print(800**3 / min(timeit.repeat(lambda: a @ a, number=1)))"
+    )
+    return float(
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    )
+
+
 def own_seconds(path: Path) -> tuple[float, float]:
     """The first query on a loaded circuit, and a repeat. Each gets a `Weights` that no query has seen."""
     first, repeat = [], []
@@ -66,6 +77,16 @@ def run(authors: str | None) -> Iterator[Line]:
     yield faster("The same, repeated with new weights", repeat, peer, theirs, 100)
     yield Line(
         "The same, beside a plain WMC", duration(repeat), f"PySDD: {duration(pysdd)}", f"{repeat / pysdd:.2g}× the time"
+    )
+
+    f, weights = kc.load(WIDEST), kc.load_weights(WIDEST.with_suffix(".weights"))
+    rate = 2 * f._engine.runner.pairs / seconds(lambda: f.variance(weights), 20)
+    peak = multiply_add_rate()
+    yield Line(
+        "Multiply-adds on the widest of them",
+        f"{rate / 1e9:.2g} G/s",
+        f"a matrix product, one core: {peak / 1e9:.2g} G/s",
+        f"{rate / peak:.1%} of it",
     )
 
     def process(*arguments: str) -> float:

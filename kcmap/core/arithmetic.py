@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
-from itertools import chain
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from kcmap.core.extended import to_number
 from kcmap.core.jit import Array
 from kcmap.core.limits import limits
-from kcmap.core.numbers import Kind, Number, array_of, fits_float, number_text, to_float
+from kcmap.core.numbers import Kind, Number, array_of, number_text, to_float
 from kcmap.core.weight import Weight
 from kcmap.errors import WeightError
+
+F = TypeVar("F", bound=Callable[..., Any])
+_CONTEXT = Context(prec=28, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
 class Arithmetic:
@@ -34,11 +36,15 @@ class Arithmetic:
         return to_number(float(value), int(power))
 
 
-@contextmanager
-def own_decimal_context() -> Iterator[None]:
-    """For whatever may compute on `Decimals`: the caller's precision and range must not matter."""
-    with localcontext(Context(prec=28, Emin=MIN_EMIN, Emax=MAX_EMAX)):
-        yield
+def own_decimal_context(function: F) -> F:
+    """Decorates whatever may compute on `Decimals`: the caller's precision and range must not matter."""
+
+    @functools.wraps(function)
+    def wrapped(*arguments: Any, **options: Any) -> Any:
+        with localcontext(_CONTEXT):
+            return function(*arguments, **options)
+
+    return cast(F, wrapped)
 
 
 class Decimals(Arithmetic):
@@ -146,11 +152,10 @@ def arithmetic_for(weights: Sequence[Weight], *, objects: bool = False, batch: b
         return Exact(weights)
     if kind == Kind.SYMBOLIC:
         return Symbolic(weights)
-    exact = [x for weight in weights if weight.kind == Kind.EXACT for x in weight.numbers]
-    if objects or kind == Kind.HUGE or not all(map(fits_float, exact)):
+    packed: list[Any] = [weight.packed for weight in weights]
+    if objects or not all(packed):
         return Decimals(weights)
-    numbers = chain.from_iterable([weight.numbers for weight in weights])
-    return Arithmetic(np.fromiter(numbers, np.float64, 5 * len(weights)).reshape(-1, 5))
+    return Arithmetic(np.frombuffer(bytearray().join(packed)).reshape(-1, 5))
 
 
 def arithmetic_with(

@@ -31,9 +31,9 @@ class Limits:
     Assign to `kcmap.limits.<name>`, or set `KCMAP_LIMIT_<NAME>` in the environment.
     """
 
-    file_bytes: int = 2**30
+    file_bytes: int = 5 * 10**8
     """The size of a file, after decompression."""
-    variables: int = 10**7
+    variables: int = 2 * 10**6
     nodes: int = 10**8
     """The nodes of a circuit."""
     nesting: int = 10**5
@@ -56,8 +56,8 @@ class Limits:
         if amount <= limit:
             return
         if name in ("memory", "file_bytes"):
-            verb = "needs about" if name == "memory" else "holds at least"
-            excess = f"{verb} {size_text(amount)}; the limit is {size_text(limit)}"
+            needs = f"needs about {size_text(amount)}" if name == "memory" else "is too large"
+            excess = f"{needs}; the limit is {size_text(limit)}"
         else:
             excess = f"has {int(amount):,} {'levels of ' * (name == 'nesting')}{name}; the limit is {limit:,}"
         raise LimitError(

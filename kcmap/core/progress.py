@@ -29,7 +29,9 @@ def report(task: str, fraction: float) -> None:
         listener(task, fraction)
 
 
-def supervise(work: Callable[[], T], stop: Callable[[], object], tick: Callable[[], None]) -> T:
+def supervise(
+    work: Callable[[], T], stop: Callable[[], object] = lambda: None, tick: Callable[[], None] = lambda: None
+) -> T:
     """Run native code on a thread, because Python sees Ctrl-C only between its own instructions."""
     outcome: Future[T] = Future()
 

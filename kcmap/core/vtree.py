@@ -153,6 +153,7 @@ class Vtree:
 
     @property
     def is_right_linear(self) -> bool:
+        """Whether every left child is a leaf, as in an OBDD's vtree."""
         return b"\0\1" not in self._shape
 
     @cached_property
@@ -162,7 +163,8 @@ class Vtree:
         return dict(zip(self.variables, vnodes.tolist(), strict=True))
 
     def leaves_of(self, variables: Iterable[Variable]) -> Array:
-        return np.array([self.leaf[variable] for variable in variables], np.int64)
+        """These variables' vnodes."""
+        return np.fromiter(map(self.leaf.__getitem__, variables), np.int64)
 
     @cached_property
     def tree(self) -> Tree:

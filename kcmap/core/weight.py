@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -24,10 +25,11 @@ class Weight:
     (1, 1, 3, 3, -1)
     """
 
-    __slots__ = ("kind", "numbers")
+    __slots__ = ("kind", "numbers", "packed")
     numbers: tuple[Number, ...]
     """E[P], E[N], V[P], V[N] and Cov[P, N]."""
     kind: Kind
+    packed: bytes | None  # the five as floats, if they fit: a table of weights is then a mere join
 
     def __init__(
         self,
@@ -55,6 +57,8 @@ class Weight:
 
     def _hold(self, *numbers: Number) -> None:
         self.numbers, self.kind = numbers, max(map(kind_of, numbers))
+        fits = self.kind <= Kind.FLOAT and all(map(fits_float, numbers))
+        self.packed = struct.pack("5d", *numbers) if fits else None
 
     def mapped(self, convert: Callable[[Number], Number]) -> Weight:
         """The same weight, with the numbers that define it converted to another type."""

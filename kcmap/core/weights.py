@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 from kcmap.core.circuit import Variable, variable_of
@@ -22,8 +23,6 @@ class Weights(Mapping[Variable, Weight]):
     >>> w["a"], w["b"].negative, w["z"].variance
     (Probability(0.25, variance=0), 3, 0.01)
     """
-
-    _last_table: Any = None  # the variables last asked for, and their arithmetic
 
     def __init__(
         self, mapping: Mapping[Any, Any] | None = None, *, default: Any = None, groups: Sequence[Group] = ()
@@ -69,13 +68,7 @@ class Weights(Mapping[Variable, Weight]):
         return bool(self._entries) or self.default is not None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Weights) and self._content() == other._content()
-
-    def _content(self) -> tuple[Any, ...]:
-        return self._entries, self.default, self.groups
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_last_table": None}
+        return isinstance(other, Weights) and vars(self) == vars(other)
 
     def __repr__(self) -> str:
         entries = some(f"{variable!r}: {weight!r}" for variable, weight in self._entries.items())
@@ -92,7 +85,7 @@ class Weights(Mapping[Variable, Weight]):
         if names:
             found = [entries.get(x) or entries.get(names.get(x, x), default) for x in variables]
         else:
-            found = [entries.get(x, default) for x in variables]
+            found = list(map(entries.get, variables, repeat(default)))
         if not all(found):
             missing = [x for x, weight in zip(variables, found, strict=True) if weight is None]
             raise WeightError(

@@ -10,7 +10,7 @@ import numpy as np
 from kcmap.core.circuit import Circuit
 from kcmap.core.extended import NOTHING, normalized, plus, scaled
 from kcmap.core.gates import AND, LITERAL, Gates, by_literal
-from kcmap.core.jit import Array, kernel
+from kcmap.core.jit import Array, kernel, unsigned
 from kcmap.engine.linear import fold, last, sum_product
 
 
@@ -35,6 +35,10 @@ def literal_shares(gates: Gates, table: Array, one: Any) -> tuple[Any, int, Arra
         if gates.kind[node] == LITERAL:
             literal = gates.literal[node]
             parts[int(literal < 0), abs(literal) - 1] += scaled(x * value[node], p + power[node] - power[-1])
+        elif gates.kind[node] == AND and count == 2:
+            a, b = unsigned(gates.children[begin]), unsigned(gates.children[begin + 1])
+            slope[a], slope_power[a] = plus(slope[a], slope_power[a], x * value[b], p + power[b])
+            slope[b], slope_power[b] = plus(slope[b], slope_power[b], x * value[a], p + power[a])
         elif gates.kind[node] == AND:  # the product of the other children, without dividing: one may be zero
             for k in range(count):
                 before[k], before_power[k] = x, p

@@ -76,6 +76,11 @@ def terms_at(plan: Plan, space: Workspace, v: int, wide: Layer) -> Terms:
 
 
 @helper
+def _elements(start: Array, i: int) -> range:
+    return range(unsigned(start[i]), unsigned(start[i + 1]))
+
+
+@helper
 def fill_leaf(layer: Layer, mean: Array, cov: Array) -> None:
     """`cov` is the whole matrix, row after row."""
     rows = len(layer.mean)
@@ -107,11 +112,11 @@ def fill_means(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, one: Any)
     start, l, r = terms.start, terms.l, terms.r
     for i in range(len(layer.mean)):
         power = scale = NOTHING
-        for e in range(start[i], start[i + 1]):
+        for e in _elements(start, i):
             power = max(power, wide.power[l[e]] + narrow.power[r[e]])
             scale = max(scale, wide.scale[l[e]] + terms.size[r[e]], wide.power[l[e]] + narrow.scale[r[e]])
         mean = 0 * one
-        for e in range(start[i], start[i + 1]):
+        for e in _elements(start, i):
             mean += scaled(wide.mean[l[e]] * narrow.mean[r[e]], wide.power[l[e]] + narrow.power[r[e]] - power)
         layer.mean[i], layer.power[i] = normalized(mean, power)
         layer.scale[i] = scale if scale > NOTHING // 2 else NOTHING
@@ -122,7 +127,7 @@ def fill_factors(layer: Layer, terms: Terms, wide: Layer, narrow: Layer, one: An
     start, l, r = terms.start, terms.l, terms.r
     for i in range(len(layer.mean)):
         scale = layer.scale[i] if layer.scale[i] != NOTHING else 0
-        for e in range(start[i], start[i + 1]):
+        for e in _elements(start, i):
             terms.a[e] = scaled(one, wide.scale[l[e]] + terms.size[r[e]] - scale)
             terms.b[e] = scaled(wide.mean[l[e]], wide.power[l[e]] + narrow.scale[r[e]] - scale)
 
@@ -139,18 +144,19 @@ def rescale(layer: Layer, terms: Terms, wide: Layer, narrow: Layer) -> None:
     start, l, r, a, b, moment = terms[:6]
     for i in range(len(layer.mean)):
         own, mixed = 0.0, 0.0
-        for e in range(start[i], start[i + 1]):
+        for e in _elements(start, i):
             own += a[e] * a[e] * wide.spread[l[e]] * moment[r[e], r[e]] + b[e] * b[e] * narrow.spread[r[e]]
-            for f in range(start[i], e):
-                first = a[e] * a[f] * terms.lines[line_of(terms, e), l[f]] * moment[r[e], r[f]]
-                mixed += first + b[e] * b[f] * narrow.cov[r[e], r[f]]
+            if e > start[i]:
+                x, y, z = terms.lines[line_of(terms, signed(e))], moment[r[e]], narrow.cov[r[e]]
+                for f in range(unsigned(start[i]), e):
+                    mixed += a[e] * a[f] * x[l[f]] * y[r[f]] + b[e] * b[f] * z[r[f]]
         layer.spread[i] = 0.0
         if own > 0:
             variance = max(own + 2 * mixed, own * 2.0**-52)
             shift = exponent(variance) // 2
             layer.scale[i] += shift
             layer.spread[i] = scaled(variance, -2 * shift)
-            for e in range(start[i], start[i + 1]):
+            for e in _elements(start, i):
                 a[e], b[e] = scaled(a[e], -shift), scaled(b[e], -shift)
 
 
@@ -169,7 +175,8 @@ def fill_covariances(layer: Layer, terms: Terms, narrow: Layer, computed: int, c
         clear(against[first:])
         clear(mixture)
         for e in range(first, end):
-            add_multiple(mixture, b[e], narrow.cov[r[e]])
+            if b[e] != 0:
+                add_multiple(mixture, b[e], narrow.cov[r[e]])
         if (end - first) % 2:
             _add_products(against[first:], terms, first, l[first:], r[first:])
         for e in range(end - 2, first - 1, -2):

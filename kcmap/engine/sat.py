@@ -58,7 +58,7 @@ class Sat:
             self._stopped = True
             self.solver.interrupt()
 
-        return supervise(work, stop, tick=lambda: None)
+        return supervise(work, stop)
 
 
 def search_model(circuit: Circuit, given: Iterable[int] = ()) -> list[bool] | None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kcmap.core.gates import segments
-from kcmap.core.jit import Array, kernel
+from kcmap.core.jit import Array, kernel, signed
 from kcmap.core.limits import limits
 from kcmap.formats.text import Source
 
@@ -65,12 +65,11 @@ class Records:
         allowed = np.zeros(256, np.bool_)
         allowed[[0 if c == " " else ord(c) for c in letters]] = True
         expected = " or ".join("a number" if c == " " else c for c in letters)
-        records.require(
-            allowed[letter],
-            lambda i: (
-                f"unknown kind of line {chr(letter[i]) if letter[i] else str(numbers[start[i]])!r}; expected {expected}"
-            ),
-        )
+
+        def first_word(i: int) -> str:
+            return chr(letter[i]) if letter[i] else str(numbers[start[i]])
+
+        records.require(allowed[letter], lambda i: f"unknown kind of line {first_word(i)!r}; expected {expected}")
         return records
 
     def __len__(self) -> int:
@@ -137,11 +136,12 @@ class Records:
 @kernel
 def _scan(data: Array) -> tuple[Array, Array, Array, Array, int]:
     """The columns of `Records`, and the offset of the first bad character or -1. `data` ends in a newline."""
-    lines = 0
+    lines, words, previous = 0, 0, _SPACE
     for byte in data:
-        lines += byte == _NEWLINE
-    letter, line, start = np.zeros(lines, np.int64), np.empty(lines, np.int64), np.zeros(lines + 1, np.int64)
-    numbers = np.empty(len(data) // 2, np.int64)
+        lines, words, previous = lines + (byte == _NEWLINE), words + (previous <= _SPACE < byte), signed(byte)
+    most = min(lines, words)
+    letter, line, start = np.zeros(most, np.int64), np.empty(most, np.int64), np.zeros(most + 1, np.int64)
+    numbers = np.empty(words, np.int64)
     at, records, count, bad = 0, 0, 0, -1
     for current in range(lines):
         begun = False

@@ -12,8 +12,8 @@ import shutil
 import sys
 import warnings
 import zlib
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -62,11 +62,15 @@ def read(path: PathLike, declared: Callable[[bytes], str | None] = lambda data: 
         raise FormatError(f"expected the path of a file, not a {type(path).__name__}")
     name = "standard input" if path == "-" else os.fspath(path)
     try:
-        with ExitStack() as stack:
-            data = _at_most(name, sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")))
+        if path != "-":
+            limits.require("file_bytes", os.path.getsize(path), name)
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            data = b"".join(_chunks(name, stream))
         for magic, module in _COMPRESSION.values():
             if data.startswith(magic):
-                data = _at_most(name, module.open(io.BytesIO(data)))
+                for _ in _chunks(f"{name}, decompressed,", module.open(io.BytesIO(data))):
+                    pass  # measured first, so that a bomb never fills memory
+                data = module.decompress(data)
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
         raise FormatError(f"{name}: the compressed file is damaged or cut short ({error})") from None
     except (OSError, ValueError) as error:
@@ -74,12 +78,11 @@ def read(path: PathLike, declared: Callable[[bytes], str | None] = lambda data: 
     return Source(name, _decode(name, data, declared))
 
 
-def _at_most(name: str, stream: IO[bytes]) -> bytes:
-    data = bytearray()
-    while chunk := stream.read(2**22):
-        data += chunk
-        limits.require("file_bytes", len(data), name)
-    return bytes(data)
+def _chunks(name: str, stream: IO[bytes]) -> Iterator[bytes]:
+    size = 0
+    while chunk := stream.read(2**18):
+        limits.require("file_bytes", size := size + len(chunk), name)
+        yield chunk
 
 
 def _decode(name: str, data: bytes, declared: Callable[[bytes], str | None]) -> str:

@@ -11,7 +11,7 @@ from kcmap.core.circuit import combine
 from kcmap.core.gates import OR
 from kcmap.core.vtree import Vtree
 from kcmap.errors import IntractableQueryError
-from kcmap.languages.map import OPERATIONS, tractability
+from kcmap.languages.map import OPERATIONS, POLYNOMIAL, tractability
 from kcmap.languages.sentence import CLASSES, Sentence
 from kcmap.properties.ordered import ordered
 from kcmap.properties.report import ADJECTIVES, REQUIRES, Report
@@ -27,6 +27,8 @@ def admit(operation: str, operands: Sequence[Sentence], force: bool) -> list[Any
 
     Elsewhere this raises `IntractableQueryError` or, with `force`, returns None.
     """
+    if len(operands) == 1 and (operands[0].language, operation) in POLYNOMIAL and operands[0].projection is None:
+        return list(operands)
     cls = common_class(operands)
     cell = tractability(cls.language, operation)
     subject = f"{operation} ({OPERATIONS[operation]})"
@@ -34,8 +36,6 @@ def admit(operation: str, operands: Sequence[Sentence], force: bool) -> list[Any
         why = f"{cell}. {_missing(operation, cls, operands)}"
     elif any(f.projection is not None for f in operands):
         why = f"{subject} on a projected CNF needs forgetting, and {tractability('CNF', 'FO')}."
-    elif len(operands) == 1:
-        return list(operands)
     elif cls.language == "DNF" or not cls._has_vtree():
         return [cls._of(f._document) for f in operands]
     else:

@@ -52,7 +52,7 @@ class Marginals(Mapping[Variable, Number]):
 class Distribution(Weighted, Transformations):
     """Each of these is tractable where WMC is, and uses the weights' means. The first call smooths the circuit."""
 
-    @own_decimal_context()
+    @own_decimal_context
     def marginals(self, weights: AnyWeights = None, *, force: bool = False) -> Marginals:
         """All literals' marginals and the weighted count, in one pass up and one down."""
         f = self._able("WMC", force)
@@ -81,7 +81,7 @@ class Distribution(Weighted, Transformations):
             raise WeightError("the weighted count is 0, so there is nothing to sample")
         return [dict(zip(f.variables, model, strict=True)) for model in models.tolist()]
 
-    @own_decimal_context()
+    @own_decimal_context
     def most_probable_model(
         self, weights: AnyWeights = None, *, force: bool = False
     ) -> tuple[dict[Variable, bool], Number] | None:

@@ -72,6 +72,7 @@ _MAP = {
     for status, operations, source in entries
     for operation in operations.split()
 }
+POLYNOMIAL = {cell for cell, known in _MAP.items() if known.status == "poly"}
 
 
 def tractability(language: str | type, operation: str) -> Tractability:

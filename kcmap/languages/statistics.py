@@ -13,18 +13,7 @@ import numpy as np
 
 from kcmap.core.arithmetic import own_decimal_context
 from kcmap.core.jit import Array
-from kcmap.core.numbers import (
-    Kind,
-    Number,
-    array_of,
-    fits_float,
-    is_symbolic,
-    kind_of,
-    ratio,
-    square_root,
-    to_float,
-    to_fraction,
-)
+from kcmap.core.numbers import Kind, Number, array_of, is_symbolic, kind_of, ratio, square_root, to_float, to_fraction
 from kcmap.engine.higher import central_moments, knows_higher_moments
 from kcmap.engine.montecarlo import sampled_counts
 from kcmap.engine.sensitivity import sobol_indices
@@ -36,7 +25,7 @@ from kcmap.languages.weighted import AnyWeights, Weighted, arithmetic_of, joint,
 class Statistics(Weighted):
     """Each of these is tractable where VC is, but for `estimate_variance`, which needs only WMC."""
 
-    @own_decimal_context()
+    @own_decimal_context
     def sensitivity(
         self, weights: AnyWeights = None, shrink: Number = 0.1, *, force: bool = False
     ) -> list[Sensitivity]:
@@ -90,7 +79,7 @@ class Statistics(Weighted):
         require_samples(samples)
         f = self._able("WMC", force)
         own = weights_of([f], weights)
-        if any(weight.kind > Kind.FLOAT or not all(map(fits_float, weight.numbers)) for weight in own):
+        if not all(weight.packed for weight in own):
             raise WeightError("sampling needs weights that are plain numbers within float range")
         table = np.array([weight.numbers for weight in own], float).reshape(-1, 5)
         mantissas, powers = sampled_counts(f.circuit, own, table, samples, seed)
@@ -104,7 +93,7 @@ class Statistics(Weighted):
             )
         return estimate
 
-    @own_decimal_context()
+    @own_decimal_context
     def _central(self, k: int, weights: AnyWeights, force: bool) -> tuple[list[Number], Callable[[Number], Number]]:
         """The mean and the central moments, with floats as fractions; and how to round what is made of them."""
         f = self._able("VC", force)

@@ -35,7 +35,7 @@ class Weighted(Logic):
     `mpmath.mpf` outside float range. Weights made of NumPy arrays give arrays, computed on all cores.
     """
 
-    @own_decimal_context()
+    @own_decimal_context
     def wmc(self, weights: AnyWeights = None, *, force: bool = False) -> Number:
         """WMC: the sum over all models of the product of their literals' mean weights. One pass on a d-DNNF."""
         if groups_of([self], weights):  # the mean too is right only under the groups' conditions
@@ -104,15 +104,11 @@ def weights_of(operands: Sequence[Sentence], weights: AnyWeights, *, marginals: 
 
 
 def arithmetic_of(operands: Sequence[Sentence], weights: AnyWeights, *, batch: bool = False) -> Arithmetic:
-    """The operands' weights as a kernel takes them. A `Weights` remembers the last, for the next query."""
-    weights, key = _resolved(operands, weights), [(f.variables, f._document.names, batch) for f in operands]
-    last = weights._last_table
-    if last is None or last[0] != key:
-        last = weights._last_table = key, arithmetic_for(weights_of(operands, weights), batch=batch)
-    return last[1]
+    """The operands' weights as a kernel takes them."""
+    return arithmetic_for(weights_of(operands, weights), batch=batch)
 
 
-@own_decimal_context()
+@own_decimal_context
 def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: str, force: bool) -> Joint:
     """The means and the covariance matrix of the operands' weighted counts."""
     if method not in METHODS:

@@ -8,6 +8,7 @@ from functools import cached_property
 from kcmap.core.circuit import Circuit
 from kcmap.core.gates import AND, OR
 from kcmap.core.jit import Array
+from kcmap.core.progress import supervise
 from kcmap.core.vtree import Vtree
 from kcmap.engine.elements import stray_and
 from kcmap.errors import LimitError
@@ -160,6 +161,8 @@ class Report:
 
     @cached_property
     def _scope_sizes(self) -> Array:
+        if scopes.is_costly(self._circuit):
+            return supervise(lambda: scopes.scope_sizes(self._circuit.gates))
         return scopes.scope_sizes(self._circuit.gates)
 
     @cached_property

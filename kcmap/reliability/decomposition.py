@@ -41,10 +41,8 @@ class Decomposition:
         self.joins: list[Edge] = []
         self.cost = 0.0
         """Predicted, in pairs of elements."""
-
-    @property
-    def width(self) -> int:
-        return max(len(part.boundary) for part in self.parts)
+        self.width = 2
+        """The most vertices on a boundary."""
 
     def joined(self, a: int, b: int) -> Part:
         left, right = self.parts[a], self.parts[b]
@@ -58,6 +56,7 @@ class Decomposition:
     def join(self, a: int, b: int) -> int:
         self.joins.append((a, b))
         self.parts.append(self.joined(a, b))
+        self.width = max(self.width, len(self.parts[-1].boundary))
         elements = self._states(self.parts[a]) * self._states(self.parts[b])
         self.cost += elements * (elements / 2 + _MERGE)
         return len(self.parts) - 1
@@ -82,7 +81,7 @@ def decompose(edges: Sequence[Edge], vertices: int, terminals: set[int]) -> Deco
         report("Decomposing the graph", tries / 40)
         start = starts[(tries - 1) % vertices]
         best = min(best, _path(edges, around, terminals, start, tries % 2, best.cost), key=lambda one: one.cost)
-        if best.cost < 3e5 * tries * len(edges) or tries * len(edges) > 20_000:
+        if best.cost < 3e5 * tries * len(edges) or tries * len(edges) > 20_000 or (tries > 1 and best.width > 20):
             break
         best = min(best, _tree(edges, vertices, terminals, tries), key=lambda one: one.cost)
     return best

@@ -1,0 +1,103 @@
+"""What programs may rely on. A line of public.txt may be added, or extended with an optional argument; none may go."""
+
+import dataclasses
+import functools
+import inspect
+import json
+from pathlib import Path
+
+import typer.main
+
+import kcmap as kc
+from kcmap.cli import app
+
+PINNED = Path(__file__).with_name("public.txt")
+INTERNAL = {  # as docs/architecture.md lists them
+    "NNF": ["circuit"],
+    "Report": ["each_language", "linear", "obstacle"],
+    "Vtree": ["gathered", "leaf", "leaves_of", "tree"],
+}
+PUMPS = ("examples/pumps.sdd", "-w", "examples/pumps.csv")
+CROP = ("examples/greenhouse.bif", "-q", "Crop=poor", "--ess", "9")
+JSON_COMMANDS = {
+    "check": ("check", "examples/unstructured.nnf"),
+    "check --language": ("check", "examples/unstructured.nnf", "-l", "SDD"),
+    "count": ("count", PUMPS[0]),
+    "count, several files": ("count", "missing", PUMPS[0]),
+    "wmc --exact": ("wmc", *PUMPS, "--exact"),
+    "variance --rank": ("variance", *PUMPS, "--rank"),
+    "variance --method sampling": ("variance", *PUMPS, "--method", "sampling"),
+    "covariance": ("covariance", PUMPS[0], *PUMPS),
+    "entails": ("entails", "a & b", "a | b"),
+    "compile": ("compile", "a & b"),
+    "map": ("map",),
+    "verify": ("verify",),
+    "verify --claim": ("verify", "a & b", "--query", "wmc", "--claim", "mu^2"),
+    "bn --rank": ("bn", *CROP, "--rank"),
+    "bn --method sampling": ("bn", *CROP, "--method", "sampling"),
+    "reliability --rank": ("reliability", "examples/campus.csv", "--rank"),
+}
+
+
+def public_things():
+    """(dotted name, object) for every public function, class, method and property."""
+    for prefix, module in (
+        ("", kc),
+        ("bayes.", kc.bayes),
+        ("reliability.", kc.reliability),
+        ("reductions.", kc.reductions),
+    ):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            yield prefix + name, thing
+            if inspect.isclass(thing) and (thing is kc.NNF or not issubclass(thing, kc.NNF)):
+                own = [cls for cls in thing.__mro__ if cls.__module__.startswith("kcmap")]
+                members = {key: value for cls in reversed(own) for key, value in vars(cls).items() if key[0] != "_"}
+                for key, value in sorted(item for item in members.items() if item[0] not in INTERNAL.get(name, ())):
+                    if isinstance(value, property | functools.cached_property | staticmethod) or inspect.isfunction(
+                        value
+                    ):
+                        yield f"{prefix}{name}.{key}", getattr(thing, key)
+
+
+def signature(thing):
+    if not (inspect.isfunction(thing) or (inspect.isclass(thing) and inspect.isfunction(thing.__init__))):
+        return ""
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(thing).parameters.values() if p.name != "self"]
+    return str(inspect.Signature(bare))
+
+
+def keys(value, prefix=""):
+    if isinstance(value, list):
+        return set().union(*(keys(item, prefix) for item in value))
+    if not isinstance(value, dict) or prefix.endswith(("parents.", "assignment.")):
+        return set()
+    return {prefix + key for key in value}.union(*(keys(item, f"{prefix}{key}.") for key, item in value.items()))
+
+
+def surface(cli):
+    lines = [name + signature(thing) for name, thing in public_things()]
+    for name, command in typer.main.get_command(app).commands.items():
+        lines += [f"kcmap {name} {flag}" for parameter in command.params for flag in parameter.opts if flag[0] == "-"]
+    for name, arguments in JSON_COMMANDS.items():
+        objects = [json.loads(line) for line in cli(*arguments, "--json")[1].splitlines()]
+        lines.append(f"JSON of {name}: {' '.join(sorted(keys(objects)))}")
+    return lines
+
+
+def test_names_signatures_flags_and_json_keys(cli):
+    assert surface(cli) == PINNED.read_text().splitlines()
+
+
+def test_every_public_name_has_a_docstring():
+    generated = [
+        name
+        for name, thing in public_things()
+        if dataclasses.is_dataclass(thing) and thing.__doc__.startswith(f"{name}(")
+    ]
+    assert [name for name, thing in public_things() if not inspect.getdoc(thing)] + generated == []
+
+
+def test_every_commands_help_shows_an_example(cli):
+    for name in typer.main.get_command(app).commands:
+        assert f"  kcmap {name} " in cli(name, "--help")[1]
