@@ -18,7 +18,7 @@ from kcmap.core.numbers import Number, to_float, to_fraction
 from kcmap.engine.variance import Joint
 from kcmap.errors import KCMapError, WeightError, unknown
 from kcmap.languages.classes import CNF, StDDNNF
-from kcmap.languages.results import Estimate, require_samples, require_shrink
+from kcmap.languages.results import Estimate, generator, require_samples, require_shrink
 
 METHODS = ("doubling", "taylor", "sampling")
 Named = Mapping[Any, Any]
@@ -94,7 +94,7 @@ class Network:
             require_samples(samples)
         if given:
             self._logs(events)
-        return Estimate.of_draws(*sampling.draws(schedule_for(self._model, events), events, samples, seed))
+        return Estimate.of_draws(*sampling.draws(schedule_for(self._model, events), events, samples, generator(seed)))
 
     def covariance(self, event: Named, other: Named) -> Number:
         """The exact covariance of two events' probabilities."""

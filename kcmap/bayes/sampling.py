@@ -57,13 +57,15 @@ def _log_draws(node: Node, count: int, rng: np.random.Generator) -> Array:
     return logs.reshape(*node.table.shape, count)
 
 
-def draws(schedule: Schedule, events: Sequence[Event], samples: int | None, seed: int) -> tuple[Array, Array]:
+def draws(
+    schedule: Schedule, events: Sequence[Event], samples: int | None, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """The first event's probability, given the second if there is one, under each draw of the tables.
 
     Also an estimate of the noise in each, as a variance. It is zero unless the network is too wide
     even to solve one draw.
     """
-    model, rng = schedule.model, np.random.default_rng(seed)
+    model = schedule.model
     parameters = sum(model.nodes[x].table.size for x in schedule.tables)
     if sum(schedule.products) > _MOST_CELLS and len(events) == 1:
         batches = _batches(samples, 8 * parameters + _CASES * len(schedule.tables))

@@ -12,7 +12,7 @@ from kcmap.bayes.model import Model, Node
 from kcmap.core.jit import Array
 from kcmap.errors import KCMapError, WeightError, some
 from kcmap.formats import text
-from kcmap.formats.table import Table
+from kcmap.formats.table import Table, column_key
 from kcmap.formats.text import PathLike
 
 DEFAULT = "*"
@@ -63,6 +63,8 @@ def _shaped(value: Any, shape: tuple[int, ...], what: str) -> Array:
 
 def with_dirichlet(model: Model, parameters: Mapping[Any, Any]) -> Model:
     """They replace the table's means too. A row of zeros is unobserved."""
+    if not isinstance(parameters, Mapping):
+        raise WeightError("dirichlet maps variables to their parameters, as in {'A': [3, 7]}")
     nodes = list(model.nodes)
     for key, value in parameters.items():
         node = nodes[x := model.variable(key)]
@@ -100,9 +102,15 @@ def with_data(model: Model, path: PathLike, prior: float | None) -> Model:
 def _cases(model: Model, path: PathLike) -> Array:
     """A state for each case and variable, or -1."""
     source = text.read(path)
-    table = Table.find(source, lambda cells: sum(cell in model.number for cell in cells) > min(1, len(model.nodes) - 1))
+    names = {column_key(name): name for name in model.number}
+
+    def named(cells: list[str]) -> list[str]:
+        return [cell if cell in model.number else names.get(column_key(cell), cell) for cell in cells]
+
+    table = Table.find(source, lambda cells: len(model.number.keys() & named(cells)) >= min(2, len(model.nodes)))
     if table is None:
         raise source.error(1, f"expected a header with the network's variables: {some(model.number)}")
+    table.header = named(table.header)
     if absent := [name for name in model.number if name not in table.header]:
         raise source.error(table.header_line, f"there is no column for {some(absent)}")
     states = [{state: i for i, state in enumerate(node.states)} for node in model.nodes]

@@ -61,6 +61,21 @@ def _kcmap(
     """
 
 
+_LISTS = {"reliability": ("--terminals", "-t"), "bn": ("--query", "-q", "--given", "-g")}
+
+
+def _spelled_out(arguments: list[str]) -> list[str]:
+    """`--terminals a b` as `--terminals a --terminals b`, since Typer's options take a fixed number of values."""
+    lists, spelled, option = _LISTS.get(arguments[0], ()) if arguments else (), list[str](), None
+    for argument in arguments:
+        if argument.startswith("-"):
+            option = next((name for name in lists if argument.partition("=")[0] == name), None)
+        elif option and spelled[-1] != option and not os.path.isfile(argument):
+            spelled.append(option)
+        spelled.append(argument)
+    return spelled
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command, and exit with its status."""
     if arguments is None:  # the process is ours; collecting among Numba's imports would cost a fifth of a short run
@@ -72,10 +87,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings(), progress_bar():
             warnings.simplefilter("default", KCMapWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
-            app(
-                args=reliability.with_terminals_spelled_out([*(sys.argv[1:] if arguments is None else arguments)]),
-                prog_name="kcmap",
-            )
+            app(args=_spelled_out([*(sys.argv[1:] if arguments is None else arguments)]), prog_name="kcmap")
     except KCMapError as error:
         note(f"error: {error}")
         sys.exit(exit_status(error))

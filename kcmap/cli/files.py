@@ -23,6 +23,7 @@ from kcmap.cli.inputs import (
     WeightSource,
 )
 from kcmap.cli.output import json_text, note, say
+from kcmap.core.circuit import union
 from kcmap.errors import KCMapError, unknown
 from kcmap.formats.saving import WRITABLE, format_for
 from kcmap.languages.loading import admitted
@@ -101,7 +102,10 @@ def compile(
     results = kc.compile(
         [kc.NNF._of(one) for one in documents], vtree=given, timeout=timeout, language=language, minimize=minimize
     )
-    for k, f in enumerate(results):
+    shared = union(f.variables for f in results)
+    if any(len(f.variables) < len(shared) for f in results):
+        note(f"the outputs share one vtree, so each ranges over all {len(shared)} variables")
+    for k, f in enumerate(f._with(f.circuit.over(shared)) for f in results):
         if outputs:
             f.save(outputs[k], format=to, vtree=save_vtree)
         summary = {"language": f.language, "variables": len(f.variables), "nodes": len(f.circuit), "edges": f.size}

@@ -19,10 +19,11 @@ from kcmap.formats import registry
 from kcmap.formats.document import Document
 from kcmap.formats.registry import FORMATS, read_vtree
 from kcmap.formats.table import column_key
-from kcmap.formats.weights import COLUMNS, weight_from
+from kcmap.formats.weights import COLUMNS, variable_named, weight_from
 from kcmap.languages import loading
 from kcmap.languages.dispatch import admit
 from kcmap.languages.entry import variable_names
+from kcmap.languages.operands import together
 from kcmap.languages.weighted import own_weights, weights_of
 
 _FILE_HELP = "A circuit or CNF file, - for standard input, or a formula in quotes."
@@ -96,7 +97,11 @@ class Opener:
     def document(self, argument: str) -> Document:
         """The content as it is written: unchecked and uncompiled."""
         count = re.fullmatch(r"[0-9]{1,30}", self.variables or "")
-        variables = int(count[0]) if count else self.variables
+        variables = (
+            int(count[0])
+            if count
+            else self.variables and [variable_named(str(x)) for x in variable_names(self.variables)]
+        )
         if is_formula(argument):
             circuit = kc.parse(argument).circuit
             circuit = circuit.over(union([variable_names(variables or ()), circuit.variables]))
@@ -115,6 +120,7 @@ class Opener:
             kc.NNF._of(document) if source else loading.admitted(document, argument, trust=self.trust)
             for argument, document, source in zip(arguments, documents, is_source, strict=True)
         ]
+        circuits = together(circuits)
         if (force and by_sat) or (not any(is_source) and admit(operation, circuits, force)):
             return circuits
         if any(is_source) and not all(is_source) and not force:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from fractions import Fraction
 from typing import Annotated
 
 import typer
@@ -139,7 +140,9 @@ def variance(
         result = {"mean": moments.mean, "variance": moments.variance, "std": moments.std} | asdict(moments)
         if not rank:
             return result
-        ranking = f.sensitivity(given, shrink, force=force)[: top or (None if as_json else 10)]
+        ranking = f.sensitivity(given, Fraction(str(shrink)) if 0 <= shrink <= 1 else shrink, force=force)[
+            : top or (None if as_json else 10)
+        ]
         names = f.names
         return result | {
             "shrink": shrink,

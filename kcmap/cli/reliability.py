@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -14,8 +13,6 @@ from kcmap.cli.output import Result, estimate_fields, for_each, show_estimate, s
 from kcmap.errors import KCMapError, unknown
 from kcmap.views.plots import new_figure
 
-_TERMINALS = ("--terminals", "-t")
-
 
 def reliability(
     files: Annotated[
@@ -24,7 +21,7 @@ def reliability(
     ],
     terminals: Annotated[
         list[str] | None,
-        typer.Option(*_TERMINALS, metavar="VERTEX...", help="Those that must be connected; by default all."),
+        typer.Option("--terminals", "-t", metavar="VERTEX...", help="Those that must be connected; by default all."),
     ] = None,
     default: Annotated[
         str | None,
@@ -98,15 +95,3 @@ def _vertices(graph: Any, texts: list[str]) -> list[Any] | None:
         if name not in named:
             raise KCMapError(unknown("terminal", name, named))
     return [named[name] for name in names]
-
-
-def with_terminals_spelled_out(arguments: list[str]) -> list[str]:
-    """`--terminals a b` as `--terminals a --terminals b`, since an option takes a fixed number of values."""
-    spelled, is_listing = list[str](), False
-    for argument in arguments:
-        if argument.startswith("-"):
-            is_listing = argument in _TERMINALS
-        elif is_listing and spelled[-1] not in _TERMINALS and not os.path.isfile(argument):
-            spelled.append(_TERMINALS[0])
-        spelled.append(argument)
-    return spelled

@@ -122,7 +122,9 @@ class Batch(Arithmetic):
         numbers = [x for weight in weights for x in weight.numbers]
         lengths = {len(x) for x in numbers if isinstance(x, np.ndarray)}
         if len(lengths) > 1 or 0 in lengths or any(weight.kind in (Kind.HUGE, Kind.SYMBOLIC) for weight in weights):
-            raise WeightError("the arrays of a batch must have one length, not 0, and go only with plain numbers")
+            raise WeightError(
+                "the arrays of a batch must be equally long and not empty, and go only with plain numbers"
+            )
         limits.require("memory", 8 * max(lengths) * len(numbers), "this batch of weights")
         table = np.empty((len(numbers), lengths.pop()))
         for line, x in zip(table, numbers, strict=True):

@@ -19,10 +19,10 @@ _CELLS = 2**20
 
 
 def sampled_counts(
-    circuit: Circuit, weights: Sequence[Weight], table: Array, samples: int, seed: int
+    circuit: Circuit, weights: Sequence[Weight], table: Array, samples: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Mantissas and powers. A probability is drawn from a Beta, and any other weight from a normal pair."""
-    rng, (p, n, vp, vn, c) = np.random.default_rng(seed), table.T
+    p, n, vp, vn, c = table.T
     is_beta = np.array([isinstance(weight, Probability) for weight in weights], np.bool_) & (vp > 0)
     strength = np.maximum((p * n)[is_beta] / vp[is_beta] - 1, 1e-9)
     slope = np.divide(c, np.sqrt(vp), out=np.zeros(len(p)), where=vp > 0)

@@ -57,6 +57,12 @@ def read(source: Source, exact: bool = False) -> Document:
     return _Remarks(source, n, exact).added_to(from_literals(tokens[tokens != 0], lengths, AND, range(1, n + 1)))
 
 
+def _is_unclosed(words: list[str]) -> bool:
+    if words[:2] == ["p", "weight"]:
+        return len(words) < 5
+    return (words[:2] == ["p", "show"] or (words[:1] == ["ind"] and words[-1].isdigit())) and words[-1] != "0"
+
+
 class _Remarks:
     """All that a CNF says beside its clauses."""
 
@@ -69,6 +75,10 @@ class _Remarks:
         self.is_weighted, line, at = False, 1, 0
         for match in _REMARK.finditer(source.text):
             line, at = line + source.text.count("\n", at, match.start()), match.start()
+            if match.end() == len(source.text) and _is_unclosed(match[1].split()):
+                raise source.error(
+                    line, "the last line has neither its closing 0 nor a line end (is the file cut short?)"
+                )
             self._take(match[1].split(), line, is_comment=match[0].lstrip()[0] == "c")
 
     def _take(self, words: list[str], line: int, is_comment: bool) -> None:

@@ -27,8 +27,15 @@ class Document:
     declares_variables: bool = True
     """False if the variables are only the reader's guess."""
 
-    def renamed(self, new: Mapping[Variable, Variable]) -> Document:
-        """Over the variables `new.values()`; `new` has every variable that a leaf mentions."""
+    def renamed(self, new: Mapping[Variable, Variable], leaves: Mapping[Variable, Variable] | None = None) -> Document:
+        """Over the variables `new.values()`; `new` has every variable that a leaf mentions.
+
+        The vtree keeps only those, unless `leaves` renames its placeholders too.
+        """
+        leaves, vtree = leaves or new, self.vtree
+        if vtree is not None:
+            vtree = vtree.restricted(leaves)
+            vtree = vtree.renamed(leaves[x] for x in vtree.variables)
         circuit, weights = self.circuit.over(list(new)), self.weights
         if weights is not None:
             listed = {new[x]: weights[key] for x in new for key in (self.names.get(x, x), x) if key in weights}
@@ -39,9 +46,7 @@ class Document:
         return replace(
             self,
             circuit=Circuit(circuit.gates, new.values(), circuit.labels),
-            vtree=None
-            if self.vtree is None
-            else (kept := self.vtree.restricted(new)).renamed(new[x] for x in kept.variables),
+            vtree=vtree,
             weights=weights,
             projection=None if self.projection is None else tuple(new[x] for x in self.projection),
             names={new[x]: name for x, name in self.names.items() if x in new},

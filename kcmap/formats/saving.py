@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -35,6 +36,9 @@ def format_for(path: PathLike, format: str | None) -> str:
 
 def save(document: Document, path: PathLike, format: str | None, vtree_path: PathLike | None, is_ddnnf: bool) -> None:
     """Raises `FormatError` if the file would mean something else, and warns if it would only say less."""
+    for name in (path, path if vtree_path is None else vtree_path):
+        if not isinstance(name, str | os.PathLike) or not Path(name).name or Path(name).is_dir():
+            raise FormatError(f"expected the path of a file to write, not {name!r}")
     format, numbered = format_for(path, format), document.numbered()
     if format == "sdd" and vtree_path is None and path != "-":
         vtree_path = text.plain_path(path).with_suffix(".vtree")
@@ -68,8 +72,8 @@ def _content(document: Document, format: str) -> str:
     if format in _DIMACS:
         if not (verdict := flat(circuit, AND)):
             raise FormatError(f"DIMACS holds only a CNF, but {verdict.reason}")
-        if any(weight.kind == Kind.SYMBOLIC for weight in (document.weights or {}).values()):
-            raise FormatError("DIMACS cannot hold symbolic weights")
+        if any(weight.kind >= Kind.SYMBOLIC for weight in (document.weights or {}).values()):
+            raise FormatError("DIMACS cannot hold symbols or a batch of weights")
         return dimacs.write(document, format)
     if document.projection is not None:
         raise FormatError(f"the {format} format cannot hold a projection; compile the CNF first")

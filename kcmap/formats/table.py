@@ -33,7 +33,8 @@ class Table:
         for number, line in enumerate(source.text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
             for separator in _SEPARATORS:
                 header = next(_split(source, line, separator, number), (0, []))[1]
-                if header and is_header(header):
+                is_prose = separator == " " and ("," in line or ";" in line)
+                if header and not is_prose and is_header(header):
                     body = "".join(source.text.split("\n", number)[number:])
                     return Table(source, number, header, list(_split(source, body, separator, number + 1)), exact)
         return None
@@ -94,10 +95,17 @@ def _filled(cells: list[str]) -> int:
 
 
 def headless(source: Source, exact: bool = False) -> Table:
-    """A table with no header, split at semicolons, else at spaces, else at commas."""
-    sample = next((line for line in reversed(source.text.split("\n")) if line.strip(" \t,;")), "")
-    spaced = len(sample.split()) > 1 and not re.search(r",\s|\s,", sample)
-    separator = ";" if ";" in sample else " " if spaced else ","
+    """A table with no header. Its last line of data shows the separator."""
+    lines = (re.sub(r"(^|\s)#.*", "", line).strip(" \t,;") for line in reversed(source.text.split("\n")))
+    sample = next(filter(None, lines), "")
+    if ";" in sample:
+        separator = ";"
+    elif (
+        "\t" in sample and not re.fullmatch(r"[^\t]* [^\t]*\t+[\d.,%]+", sample) and not re.search(r"\d +[-\d]", sample)
+    ):
+        separator = "\t"  # unless spaces separate too, as in "a b<tab>0.9"
+    else:  # beside spaces, a comma between digits is a decimal point
+        separator = "," if len(sample.split()) == 1 or re.search(r"\D,|,\D", sample) else " "
     return Table(source, 0, [], list(_split(source, source.text, separator, 1)), exact)
 
 

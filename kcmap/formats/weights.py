@@ -53,8 +53,8 @@ def save_weights(weights: Weights, path: PathLike) -> None:
     entries = dict(weights)
     if weights.default is not None:
         entries[DEFAULT] = weights.default
-    if weights.groups or any(weight.kind == Kind.SYMBOLIC for weight in entries.values()):
-        raise WeightError(f"{path}: a weight file holds neither correlated groups nor symbols")
+    if weights.groups or any(weight.kind >= Kind.SYMBOLIC for weight in entries.values()):
+        raise WeightError(f"{path}: a weight file holds no correlated groups, symbols or batches")
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(["variable", *_GENERAL])
@@ -70,7 +70,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _with_header(table: Table) -> Weights:
-    if "var" in map(column_key, table.header) and "variable" in map(column_key, table.header):
+    if [COLUMNS.get(column_key(cell)) for cell in table.header].count("variable") > 1:
         table.header = ["variance" if column_key(cell) == "var" else cell for cell in table.header]
     numbered = "variable" not in (COLUMNS.get(column_key(cell)) for cell in table.header)
     if numbered and (odd := [cell for cell in table.header if cell and column_key(cell) not in COLUMNS]):
@@ -119,8 +119,8 @@ def weight_from(numbers: dict[str, Number]) -> Weight:
 
 def _five_columns(table: Table) -> Weights:
     rows = table.rows
-    while len(rows) > 1 and not any(re.fullmatch(r"[-+.,/%\deE]+", cell) for cell in rows[0][1][:2]):
-        rows = rows[1:]  # a title
+    while len(rows) > 1 and _is_title(rows[0][1]):
+        rows = rows[1:]
     entries = {}
     for variable, (line, cells) in enumerate(rows, 1):
         while not cells[-1]:
@@ -133,6 +133,12 @@ def _five_columns(table: Table) -> Weights:
     if not entries:
         raise table.source.error(1, "the file holds no weights")
     return Weights(entries)
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Dropping a bad row in its place would shift every variable, so only clear prose counts."""
+    numeric = [re.fullmatch(r"(?i)[-+.,/%\de]+|[-+]?(nan?|n/a|inf|null|none|\?)", cell) for cell in cells if cell]
+    return not numeric[0] and sum(map(bool, numeric)) < 2 and len(numeric) != 5
 
 
 @contextmanager

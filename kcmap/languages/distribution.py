@@ -18,6 +18,7 @@ from kcmap.core.weight import Weight
 from kcmap.engine import distribution
 from kcmap.engine.linear import fold, last
 from kcmap.errors import KCMapError, WeightError
+from kcmap.languages.results import generator
 from kcmap.languages.transformations import Transformations
 from kcmap.languages.weighted import AnyWeights, Weighted, arithmetic_of, weights_of
 
@@ -77,7 +78,7 @@ class Distribution(Weighted, Transformations):
         columns = np.array(pairs).reshape(-1, 2, 2).T
         weight, power = by_literal(*columns[0]), by_literal(*columns[1].astype(np.int64))
         models = np.zeros((count, len(f.variables)), np.bool_)
-        if not distribution.sample(f._smooth.gates, weight, power, np.random.default_rng(seed), models):
+        if not distribution.sample(f._smooth.gates, weight, power, generator(seed), models):
             raise WeightError("the weighted count is 0, so there is nothing to sample")
         return [dict(zip(f.variables, model, strict=True)) for model in models.tolist()]
 

@@ -20,6 +20,7 @@ from kcmap.formats.text import PathLike
 from kcmap.languages.classes import NNF, SDD
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.map import language_named, operation_named
+from kcmap.languages.operands import together
 from kcmap.languages.sentence import CLASSES
 from kcmap.languages.weighted import AnyWeights
 from kcmap.properties.report import Report
@@ -124,7 +125,7 @@ def compile(
     if language not in ("SDD", "OBDD"):
         raise KCMapError(f"kcmap compiles to SDD or OBDD, not to {language}")
     several = isinstance(f, list | tuple)
-    sentences: Sequence[NNF] = [NNF._coerce(item) for item in (f if several else [f])]
+    sentences: Sequence[NNF] = together(f if several else [f])
     given = None if vtree is None else read_vtree(vtree)
     results = compile_together(sentences, language, vtree=given, timeout=timeout, minimize=minimize)
     return results if several else results[0]

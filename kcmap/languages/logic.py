@@ -12,6 +12,7 @@ from kcmap.engine.sat import search_model
 from kcmap.errors import KCMapError
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.dispatch import admit
+from kcmap.languages.operands import together
 from kcmap.languages.sentence import CLASSES, Sentence
 
 Literals = Mapping[Any, bool] | Iterable[Any] | Sentence
@@ -42,7 +43,7 @@ class Logic(Sentence):
 
     def entails(self, other: Any, *, force: bool = False) -> bool:
         """SE: whether every model is one of `other`. Quadratic on st-d-DNNFs that share a vtree."""
-        pair = [self, self._coerce(other)]
+        pair = together([self, other])
         if shared := admit("SE", pair, force):
             own, both, _ = entailment.product_counts(shared[0].circuit, shared[1].circuit, shared[0].vtree)
             return own == both
@@ -50,7 +51,7 @@ class Logic(Sentence):
 
     def equivalent(self, other: Any, *, force: bool = False) -> bool:
         """EQ: whether the two have the same models. Quadratic on st-d-DNNFs that share a vtree."""
-        pair = [self, self._coerce(other)]
+        pair = together([self, other])
         if shared := admit("EQ", pair, force):
             return len(set(entailment.product_counts(shared[0].circuit, shared[1].circuit, shared[0].vtree))) == 1
         return search_model(_difference(*pair)) is None and search_model(_difference(*reversed(pair))) is None
@@ -60,7 +61,7 @@ class Logic(Sentence):
 
         Polynomial wherever SE is: one conjunction, then two counts for each variable.
         """
-        pair = [self, self._coerce(other)]
+        pair = together([self, other])
         if shared := admit("SE", pair, force):
             return entailment.counter_model(shared[0].circuit, shared[1].circuit, shared[0].vtree)
         difference = _difference(*pair)

@@ -95,6 +95,13 @@ def require_samples(samples: int) -> None:
         raise KCMapError(f"a variance needs a whole number of samples, at least 2, not {samples!r}")
 
 
+def generator(seed: int | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise KCMapError(f"a seed is a whole number from 0, not {seed!r}") from None
+
+
 def require_shrink(shrink: Number) -> None:
     if not 0 <= shrink <= 1:
         raise KCMapError(f"shrink multiplies a variance, so it lies between 0 and 1, not {shrink!r}")

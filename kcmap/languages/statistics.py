@@ -18,7 +18,8 @@ from kcmap.engine.higher import central_moments, knows_higher_moments
 from kcmap.engine.montecarlo import sampled_counts
 from kcmap.engine.sensitivity import sobol_indices
 from kcmap.errors import KCMapError, KCMapWarning, WeightError, some
-from kcmap.languages.results import Estimate, Sensitivity, require_samples, require_shrink
+from kcmap.languages.operands import together
+from kcmap.languages.results import Estimate, Sensitivity, generator, require_samples, require_shrink
 from kcmap.languages.weighted import AnyWeights, Weighted, arithmetic_of, joint, weights_of
 
 
@@ -82,7 +83,7 @@ class Statistics(Weighted):
         if not all(weight.packed for weight in own):
             raise WeightError("sampling needs weights that are plain numbers within float range")
         table = np.array([weight.numbers for weight in own], float).reshape(-1, 5)
-        mantissas, powers = sampled_counts(f.circuit, own, table, samples, seed)
+        mantissas, powers = sampled_counts(f.circuit, own, table, samples, generator(seed))
         top = int(powers.max()) if mantissas.any() else 0
         estimate = Estimate.of_draws(np.ldexp(mantissas, np.maximum(powers - top, -3000)), unit=Fraction(2) ** top)
         if _is_unreliable(estimate, f.wmc(weights)):
@@ -131,7 +132,7 @@ def covariance_matrix(circuits: Iterable[Any], weights: AnyWeights = None, *, fo
     Quadratic in their total size, if they are st-d-DNNFs that share a vtree. The array holds floats, or
     objects for other kinds of number.
     """
-    operands = [Statistics._coerce(f) for f in circuits]
+    operands = together(circuits)
     if not operands:
         return np.zeros((0, 0))
     result = joint("CVC", operands, weights, "layered", force)

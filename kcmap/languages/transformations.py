@@ -20,6 +20,7 @@ from kcmap.errors import IntractableQueryError, KCMapError
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.dispatch import admit, common_class
 from kcmap.languages.logic import truth, unprojected
+from kcmap.languages.operands import together
 from kcmap.languages.sentence import CLASSES, Sentence
 
 if TYPE_CHECKING:
@@ -65,11 +66,11 @@ class Transformations(Sentence):
 
     def conjoin(self, *others: Any, force: bool = False) -> NNF:
         """AND_BC with one other, and AND_C with more. The result is in the language that holds them all."""
-        return _combined(AND, [self, *map(self._coerce, _spread(others))], force)
+        return _combined(AND, together([self, *_spread(others)]), force)
 
     def disjoin(self, *others: Any, force: bool = False) -> NNF:
         """OR_BC with one other, and OR_C with more. The result is in the language that holds them all."""
-        return _combined(OR, [self, *map(self._coerce, _spread(others))], force)
+        return _combined(OR, together([self, *_spread(others)]), force)
 
     def negate(self, *, force: bool = False) -> Self:
         """NOT_C: the negation. Linear on an NNF, an FBDD, an SDD or an OBDD."""
@@ -199,6 +200,7 @@ def _operate(kind: int, f: Sentence, g: Any) -> Any:
         g = CLASSES["NNF"]._of(constant(g))
     if not isinstance(g, Sentence):
         return NotImplemented
+    f, g = together([f, g])
     if "NNF" not in (f.language, g.language):
         with suppress(IntractableQueryError):
             return _combined(kind, [f, g], False)

@@ -21,6 +21,7 @@ from kcmap.errors import KCMapError, PropertyError, WeightError, unknown
 from kcmap.languages.compiling import compile_together
 from kcmap.languages.dispatch import admit
 from kcmap.languages.logic import Logic, unprojected
+from kcmap.languages.operands import together
 from kcmap.languages.results import Moments
 from kcmap.languages.sentence import Sentence
 
@@ -63,7 +64,7 @@ class Weighted(Logic):
 
         Quadratic on st-d-DNNFs that share a vtree (Theorem 7).
         """
-        return joint("CVC", [self, self._coerce(other)], weights, method, force).covariances[0][1]
+        return joint("CVC", together([self, other]), weights, method, force).covariances[0][1]
 
     @cached_property
     def _engine(self) -> VarianceEngine:

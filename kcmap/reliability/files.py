@@ -9,13 +9,13 @@ from typing import Any
 
 from kcmap.errors import FormatError, unknown
 from kcmap.formats import text, xml
-from kcmap.formats.table import Table, column_key, headless
+from kcmap.formats.table import Row, Table, column_key, headless
 from kcmap.formats.text import PathLike, Source
 from kcmap.formats.weights import located
 from kcmap.reliability.links import ATTRIBUTES, link_weight
 
-_ENDS = dict.fromkeys(("source", "src", "from", "u", "node1", "vertex1"), "source")
-_ENDS |= dict.fromkeys(("target", "dst", "to", "v", "node2", "vertex2"), "target")
+_ENDS = dict.fromkeys(("source", "src", "from", "u", "start", "node1", "nodea", "vertex1"), "source")
+_ENDS |= dict.fromkeys(("target", "dst", "to", "v", "end", "node2", "nodeb", "vertex2"), "target")
 Link = tuple[int, str, str, dict[str, str]]  # the line, the two ends, and the other cells
 
 
@@ -56,10 +56,11 @@ def _edges(source: Source) -> Any:
 
 
 def _is_header(cells: list[str]) -> bool:
-    """Vertices may be called u and v, so those two need a third name beside them."""
+    """Vertices may have such names too, so the vaguer pairs need a third name beside them."""
     keys = [column_key(cell) for cell in cells]
-    is_plain = {"u", "v"} <= {*keys} and not {*keys} & ATTRIBUTES.keys()
-    return {"source", "target"} <= {_ENDS.get(key) for key in keys} and not is_plain
+    is_plain = {*keys} & {"u", "v", "start", "end", "node1", "nodea", "vertex1"} and not {*keys} & ATTRIBUTES.keys()
+    has_number = any(re.fullmatch(r"[\d.,%]+", cell) for cell in cells)
+    return {"source", "target"} <= {_ENDS.get(key) for key in keys} and not (is_plain or has_number)
 
 
 def _tabled(table: Table) -> Iterator[Link]:
@@ -70,7 +71,7 @@ def _tabled(table: Table) -> Iterator[Link]:
 
 
 def _listed(table: Table) -> Iterator[Link]:
-    for line, cells in table.rows:
+    for line, cells in _without_heading(table):
         cells = cells[: next((k for k, cell in enumerate(cells) if cell.startswith("#")), None)]
         while cells[-1] in ("", "{}") and len(cells) > 1:
             cells.pop()
@@ -79,6 +80,23 @@ def _listed(table: Table) -> Iterator[Link]:
                 line, f"expected two vertices, then perhaps a probability and a variance; found {len(cells)} values"
             )
         yield line, cells[0], cells[1], dict(zip(("p", "variance"), cells[2:], strict=False))
+
+
+def _without_heading(table: Table) -> list[Row]:
+    """A first line of two words that no other line has may be a header or a title, and would cut the graph."""
+    if len(table.rows) < 2:
+        return table.rows
+    (line, first), *rest = table.rows
+    ends = {cell for _, cells in rest for cell in cells[:2]}
+    if len(first) != 2 or not ends.isdisjoint(first):
+        return table.rows
+    if [_ENDS.get(column_key(cell)) for cell in first] == ["source", "target"]:
+        return rest
+    if all(len(cells) > 2 for _, cells in rest) or (all(map(str.isdigit, ends)) and not any(map(str.isdigit, first))):
+        raise table.source.error(
+            line, f"is {' '.join(first)!r} a title or a link? Put # before a title, or a link lower down"
+        )
+    return table.rows
 
 
 def _gml(source: Source) -> Any:

@@ -9,10 +9,15 @@ from kcmap.core.numbers import Number, as_number, parse_number
 from kcmap.core.weight import Beta, Probability, Weight
 from kcmap.errors import WeightError
 from kcmap.formats.table import column_key
-from kcmap.formats.weights import weight_from
+from kcmap.formats.weights import COLUMNS, weight_from
 
-ATTRIBUTES = {"p": "p", "probability": "p", "prob": "p", "reliability": "p", "availability": "p", "var": "variance"} | {
-    name: name for name in ("variance", "std", "alpha", "beta", "successes", "failures")
+ATTRIBUTES = {key: name for key, name in COLUMNS.items() if name in ("p", "variance", "std", "alpha", "beta")}
+ATTRIBUTES |= {
+    "reliability": "p",
+    "availability": "p",
+    "var": "variance",
+    "successes": "successes",
+    "failures": "failures",
 }
 
 

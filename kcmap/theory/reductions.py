@@ -27,6 +27,7 @@ from kcmap.errors import KCMapError
 from kcmap.languages.classes import NNF
 from kcmap.languages.logic import unprojected
 from kcmap.languages.map import tractability
+from kcmap.languages.operands import together
 from kcmap.languages.weighted import AnyWeights, weights_of
 from kcmap.theory.branching import branch, fresh_variable, over
 
@@ -77,7 +78,7 @@ class _ByCounting(Reduction):
     """Lemmas 13 and 14: under these weights, a covariance rounds up to a number of shared models."""
 
     def __init__(self, **circuits: Any) -> None:
-        operands = [unprojected(NNF._coerce(f)) for f in circuits.values()]
+        operands = [unprojected(f) for f in together(circuits.values())]
         variables = union(f.variables for f in operands)
         # With no variables 4^n - 1 is 0. One that nothing mentions mends that, and doubles each count.
         self._copies = 1 if variables else 2
@@ -148,7 +149,7 @@ class _CvcToVc(Reduction):
     title, asks = "CVC to VC (Lemma 15)", "VC"
 
     def __init__(self, f: Any, g: Any, weights: AnyWeights) -> None:
-        operands = [unprojected(NNF._coerce(one)) for one in (f, g)]
+        operands = [unprojected(one) for one in together([f, g])]
         variables, given = union(one.variables for one in operands), weights_of(operands, weights)
         f, g = (over(one, variables) for one in operands)
         self.z = fresh_variable(operands)

@@ -13,7 +13,7 @@ from kcmap.core.numbers import Number, as_number, is_mpf, to_fraction
 from kcmap.core.weight import Probability, Weight
 from kcmap.core.weights import Weights
 from kcmap.errors import KCMapError, WeightError, unknown
-from kcmap.languages.classes import NNF
+from kcmap.languages.operands import together
 from kcmap.languages.weighted import AnyWeights, weights_of
 from kcmap.theory.claims import ClaimParser, plain_name
 
@@ -112,7 +112,7 @@ def verify(
     if str(query).lower() not in _QUERIES:
         raise KCMapError(unknown("query", query, dict.fromkeys(_QUERIES.values())))
     query = _QUERIES[query.lower()]
-    operands = [NNF._coerce(one) for one in (f if isinstance(f, list | tuple) else [f])]
+    operands = together(f if isinstance(f, list | tuple) else [f])
     if len(operands) != 1 + (query == "covariance"):
         raise KCMapError("a covariance is verified on a pair of circuits, (f, g), and the other queries on one")
     variables = union(one.variables if one.projection is None else one.projection for one in operands)

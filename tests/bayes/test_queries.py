@@ -158,7 +158,7 @@ def test_ways_to_give_the_uncertainty(write):
     assert variance(dirichlet={"Weather": [0, 4, 0], "Vents": [[1, 1], [1, 3], [1, 1]]}) == near(kc.Beta(1, 3).variance)
     cases = write(
         "d.csv",
-        "Cases\n\nid;Weather;Vents;Humidity;Mould;Crop\n"
+        "Cases\n\nid;WEATHER;vents;Humidity;Mould;Crop\n"
         + "1;mild;open;low;no;good\n" * 3
         + "2;mild;shut;low;no;fair\n",
     )

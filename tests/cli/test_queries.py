@@ -105,3 +105,26 @@ def test_compiling_is_announced_once_and_needs_no_writable_cache(tmp_path):
     assert python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stderr == ""
     nowhere = "from numba.core import caching; caching.CacheImpl._locator_classes = []; "
     assert python("-c", nowhere + script).stdout == "1000\n"
+
+
+def test_circuits_compiled_together_are_saved_with_one_numbering(cli, tmp_path):
+    f, g = tmp_path / "f.sdd", tmp_path / "g.sdd"
+    assert "all 3 variables" in cli("compile", "a & b", "b | c", "-o", f, "-o", g)[2]
+    assert cli("covariance", f, g, "-d", "1/2,1/8")[1] == cli("covariance", "a & b", "b | c", "-d", "1/2,1/8")[1]
+    assert cli("compile", "a & b", "-o", ".", "--to", "sdd")[0] == 2
+
+
+def test_names_in_files_match_names_in_formulas(cli, tmp_path):
+    p, q = tmp_path / "p.cnf", tmp_path / "q.cnf"
+    assert cli("convert", "a & ~b", p)[0] == cli("convert", "b & ~a", q)[0] == 0
+    assert cli("entails", p, "~b & a")[0] == cli("entails", "~b & a", p, "--force")[0] == 0
+    assert cli("covariance", p, "a & ~b", "-d", "1/2,1/4")[1] == "3/16\n"
+    status, _, err = cli("entails", p, q)
+    assert status == 2 and "number their variables differently" in err
+
+
+def test_lists_on_the_command_line(cli, write):
+    assert cli("wmc", "1 | ~2", "-n", "1,2", "-w", write("w.csv", "name,p,var\n1,0.9,0\n2,0.2,0\n"))[1] == "0.98\n"
+    crop = ("bn", "examples/greenhouse.bif", "--ess", "9", "-q", "Crop=poor", "-g")
+    assert cli(*crop, "Mould=yes", "Vents=open")[:2] == cli(*crop, "Mould=yes,Vents=open")[:2]
+    assert "0.924059" in cli("reliability", "examples/campus.csv", "--terminals=lab", "library")[1]

@@ -127,6 +127,8 @@ def test_a_projected_cnf_means_its_projection(write):
         ("p cnf 2 0\nc p weight 1 3 0\n", "line 2: only one literal"),
         ("p cnf 2 0\nw 1 0.1\nw 1 0.2\n", "line 3: literal 1 has another weight on line 2"),
         ("p cnf 2 0\nc weights 1 2 3\n", "line 2: expected 4 weights"),
+        ("p cnf 3 1\n1 2 0\nc p show 1", "line 3: .*cut short"),
+        ("p cnf 3 1\n1 2 0\nc p weight -2 0", "line 3: .*cut short"),
         (DDDMP[:-5], "cut short"),
         (DDDMP.replace(".mode A", ".mode B"), "line 2: .mode must be A"),
         (DDDMP.replace("3 0 1 -2", "3 0 1 -4"), "line 15: node 4 is not defined"),

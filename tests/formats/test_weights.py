@@ -17,6 +17,8 @@ EXPECTED = kc.Weights({1: kc.Probability(0.25, 0.01), 2: kc.Probability(0.5)})
         "Weights, second try\n\nVariable;Probability;Variance;\r\n1;25%;0,01;\r\n;;;\r\n2;0,5;0;\r\n".encode("utf-16"),
         '\ufeffP\tVariance\tName\n0.25\t1e-2\t1.0\n"0.5"\t0\t2\n',
         "variable,p,variance,source\n1,0.25,0.01,lab 3\n2,0.5,,guess\n",
+        "Weights, p and variance\nname,p,var\n1,0.25,0.01\n2,0.5,0\n",
+        "0.25 0.75 0.01 0.01 -0.01\n0.5\t0.5 0 0 0\n# mean, var\n",
         "p  variance\n0.25  0.01\n0.5   0\n",
     ],
 )
@@ -43,6 +45,7 @@ def test_kinds_of_weight_may_be_mixed(write):
         ("variable,p\n1,0.5\n1,0.6\n", kc.FormatError, "line 3: variable 1 has a weight already"),
         ("variable;alpha;beta\n1;1,500;2\n", kc.FormatError, "line 2: '1,500' is ambiguous"),
         ("1 1 0 0 0\n1 1 0\n", kc.FormatError, "line 2: expected five numbers"),
+        ("nan nan 0 0 0\n1 1 0 0 0\n", kc.FormatError, "line 1: expected a number"),
         ("", kc.FormatError, "no weights"),
     ],
 )

@@ -41,7 +41,7 @@ def test_a_batch_outside_float_range_and_bad_batches():
     for ask, message in [
         (lambda: kc.Probability(np.array([0.5, 1.5])), r"1.5 \(entry 1\)"),
         (lambda: kc.Probability(np.array([0.5, np.nan])), "finite"),
-        (lambda: f.wmc(kc.Weights({1: np.zeros(3)}, default=np.zeros(2))), "one length"),
+        (lambda: f.wmc(kc.Weights({1: np.zeros(3)}, default=np.zeros(2))), "equally long"),
         (lambda: f.sensitivity(kc.Weights(default=np.zeros(2))), "arrays of weights work in"),
     ]:
         with pytest.raises(kc.WeightError, match=message):

@@ -114,12 +114,28 @@ def test_every_format(write, name):
         ("a b 0.5\nc\nc d\n", "line 2: expected two vertices"),
         ("source,target,p,varience\na,b,0.5,0.1\n", "line 1: .*did you mean variance"),
         ("source,target,variance\na,b,0.1\n", "line 2: a link has p"),
+        ("My network\na b 0.9\n", "line 1: is 'My network' a title or a link"),
         ("graph [\nnode [ id 0 \n", "not a valid graph file"),
     ],
 )
 def test_bad_files(write, text, message):
     with pytest.raises(kc.KCMapError, match=message):
         kc.reliability.load(write("g", text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "New York,Boston,0.9\nBoston,Los Angeles,0.8\n# the end",
+        "New York\tBoston\t0.9\nBoston\tLos Angeles\t0.8\n",
+        "a b\t0,9\nb c\t0,8\n",
+        "u,v\n1,2\n2,3,0.8\n",
+        "u v\nv w 0.8\n",
+        "source,target,mean,stddev\na,b,0.9,0\nb,c,0.8,0\n",
+    ],
+)
+def test_edge_lists_as_people_type_them(write, text):
+    assert kc.reliability.moments(kc.reliability.load(write("g", text)), default=0.9).mean == pytest.approx(0.72)
 
 
 def test_every_way_to_weigh_a_link():
