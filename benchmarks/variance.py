@@ -60,7 +60,7 @@ def own_seconds(path: Path) -> tuple[float, float]:
     first, repeat = [], []
     for _ in range(5):
         f = kc.load(path)
-        for times in (first, repeat):
+        for times in (first, repeat, repeat, repeat):
             weights = kc.load_weights(path.with_suffix(".weights"))
             times.append(timed(lambda f=f, weights=weights: f.variance(weights))[1])
     return min(first), min(repeat)
@@ -92,6 +92,9 @@ def run(authors: str | None) -> Iterator[Line]:
     def process(*arguments: str) -> float:
         return seconds(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True))
 
+    script = "import time; start = time.perf_counter(); import kcmap; print(time.perf_counter() - start)"
+    importing = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(5))
+    yield Line("`import kcmap`", duration(importing), target="≤ 0.3 s", met=importing <= 0.3)
     command = process("-m", "kcmap", "variance", str(CORPUS / "circuits/sdd/c432.sdd"), "--default", "0.5,0.025")
     yield at_most(
         "`kcmap variance c432.sdd`, the whole process", command, "`import numba`", process("-c", "import numba"), 4

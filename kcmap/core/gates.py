@@ -117,17 +117,17 @@ def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: 
     """
     if fixed is None:
         fixed = np.zeros(2 * np.abs(gates.literal).max() + 1, np.int64)
-    stand_in, start, children = _simplify(gates, fixed, absorb)
-    kind, literal = np.concatenate(([AND, OR], gates.kind)), np.concatenate(([0, 0], gates.literal))
-    kept = prune(Gates.of(kind, literal, start, children), stand_in[roots])
-    origin = np.concatenate(([(stand_in == 0).argmax(), (stand_in == 1).argmax()], np.arange(len(stand_in))))
+    spread, stand_in, origin = _simplify(gates, fixed, absorb)
+    kept = prune(Gates.of(*spread), stand_in[roots])
     return kept._replace(origin=origin[kept.origin])
 
 
 @kernel
-def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Array, Array, Array]:
+def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Gates, Array, Array]:
     true, false, size = 0, 1, len(gates.kind)  # every old node moves up by these two
-    stand_in = np.empty(size, np.int64)
+    stand_in, origin = np.empty(size, np.int64), np.arange(-2, size)
+    kinds, literals = np.empty(size + 2, np.int64), np.zeros(size + 2, np.int64)
+    kinds[true], kinds[false] = AND, OR
     first_copy = np.zeros(len(fixed), np.int64)
     start = np.zeros(size + 3, np.int64)
     children = np.empty(len(gates.children), np.int64)
@@ -153,7 +153,10 @@ def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Array, Array, A
             if result != node + 2:
                 end = begin
         stand_in[node], start[node + 3] = result, end
-    return stand_in, start, children[:end]
+        kinds[node + 2], literals[node + 2] = gates.kind[node], literal
+        if origin[result] < 0:  # a constant stands for the first node that became it
+            origin[result] = node
+    return Gates(kinds, literals, start, children[:end]), stand_in, origin
 
 
 @kernel

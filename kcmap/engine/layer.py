@@ -177,28 +177,35 @@ def fill_covariances(layer: Layer, terms: Terms, narrow: Layer, computed: int, c
         for e in range(first, end):
             if b[e] != 0:
                 add_multiple(mixture, b[e], narrow.cov[r[e]])
-        if (end - first) % 2:
-            _add_products(against[first:], terms, first, l[first:], r[first:])
-        for e in range(end - 2, first - 1, -2):
-            _add_two_products(against[first:], terms, e, l[first:], r[first:])
+        e = first
+        while e < end:  # loads bound the inner loop, and several elements at once share most of theirs
+            e = _add_products(against[first:], terms, e, end, l[first:], r[first:])
         _sum_by_row(line, start[i:], a, against, b, mixture, r)
     mirror(layer.cov, computed)
 
 
 @helper
-def _add_products(total: Array, terms: Terms, e: int, l: Array, r: Array) -> None:
-    a, x, y = terms.a[e], terms.lines[line_of(terms, e)], terms.moment[terms.r[e]]
+def _add_products(total: Array, terms: Terms, e: int, end: int, l: Array, r: Array) -> int:
+    """Add the first term for up to three elements from e on, and return the next element."""
+    a, x, y = _factors(terms, e)
+    if e + 1 == end:
+        for f in range(len(total)):
+            total[f] += a * x[l[f]] * y[r[f]]
+        return e + 1
+    a2, x2, y2 = _factors(terms, e + 1)
+    if end - e in (2, 4):
+        for f in range(len(total)):
+            total[f] += a * x[l[f]] * y[r[f]] + a2 * x2[l[f]] * y2[r[f]]
+        return e + 2
+    a3, x3, y3 = _factors(terms, e + 2)
     for f in range(len(total)):
-        total[f] += a * x[l[f]] * y[r[f]]
+        total[f] += a * x[l[f]] * y[r[f]] + a2 * x2[l[f]] * y2[r[f]] + a3 * x3[l[f]] * y3[r[f]]
+    return e + 3
 
 
 @helper
-def _add_two_products(total: Array, terms: Terms, e: int, l: Array, r: Array) -> None:
-    """Loads bound this loop, and two elements at once share most of theirs."""
-    a, x, y = terms.a[e], terms.lines[line_of(terms, e)], terms.moment[terms.r[e]]
-    a2, x2, y2 = terms.a[e + 1], terms.lines[line_of(terms, e + 1)], terms.moment[terms.r[e + 1]]
-    for f in range(len(total)):
-        total[f] += a * x[l[f]] * y[r[f]] + a2 * x2[l[f]] * y2[r[f]]
+def _factors(terms: Terms, e: int) -> tuple[Any, Array, Array]:
+    return terms.a[e], terms.lines[line_of(terms, e)], terms.moment[terms.r[e]]
 
 
 @helper

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kcmap.core.gates import AND, LITERAL, OR, Gates
-from kcmap.core.jit import Array, helper, kernel
+from kcmap.core.jit import Array, helper, kernel, kernel_without_allocation
 from kcmap.core.limits import limits
 from kcmap.engine.deferral import schedule
 from kcmap.engine.placement import Placed
@@ -64,7 +64,7 @@ def lay_out(placed: Placed, probes: Array = _NO_PROBES) -> Layout:
     plan = Plan(
         wide, narrow, row_start, element_start, on_wide, on_narrow, placed.roots.copy(), computed, completed, key
     )
-    _fill(plan, placed.gates, nodes, row_node)
+    _fill(plan, placed.gates, nodes, row_node, np.zeros(len(nodes.layer), np.int64))
     return Layout(plan, row_node, layers.variable[wide < 0], layers.of_vnode)
 
 
@@ -175,10 +175,12 @@ def _link(placed: Placed, probes: Array, owner: Array, layers: _Layers, layer: A
     return nodes, elements
 
 
-@kernel
-def _fill(plan: Plan, gates: Gates, nodes: _Nodes, row_node: Array) -> None:
-    """Write each layer's rows and elements. Elements start out as (true, true)."""
-    position = np.zeros(len(nodes.layer), np.int64)  # each node's row in the latest layer that has it
+@kernel_without_allocation
+def _fill(plan: Plan, gates: Gates, nodes: _Nodes, row_node: Array, position: Array) -> None:
+    """Write each layer's rows and elements. Elements start out as (true, true).
+
+    `position` tracks each node's row in the latest layer that has it.
+    """
     end = 0
     for v in range(len(plan.wide)):
         first, last, node = plan.row_start[v], plan.row_start[v + 1], nodes.first_node[v]

@@ -8,24 +8,24 @@ import numpy as np
 
 from kcmap.core.circuit import Circuit, Variable
 from kcmap.core.gates import AND, LITERAL, Gates, simplify
-from kcmap.core.jit import Array, kernel
+from kcmap.core.jit import Array, kernel, kernel_without_allocation
 from kcmap.core.vtree import Tree, Vtree, common_ancestor
 
 
 def homes(gates: Gates, variables: tuple[Variable, ...], vtree: Vtree) -> Array:
     """Each node's decomposition vnode d(α): the lowest that holds its scope, or -1 if that is empty."""
-    return _homes(gates, vtree.tree, vtree.leaves_of(variables))
-
-
-@kernel
-def _homes(gates: Gates, tree: Tree, leaf: Array) -> Array:
     home = np.empty(len(gates.kind), np.int64)
+    _fill_homes(gates, vtree.tree, vtree.leaves_of(variables), home)
+    return home
+
+
+@kernel_without_allocation
+def _fill_homes(gates: Gates, tree: Tree, leaf: Array, home: Array) -> None:
     for node in range(len(home)):
         vnode = leaf[abs(gates.literal[node]) - 1] if gates.kind[node] == LITERAL else -1
         for edge in range(gates.start[node], gates.start[node + 1]):
             vnode = common_ancestor(tree, vnode, home[gates.children[edge]])
         home[node] = vnode
-    return home
 
 
 def _left_to_right(gates: Gates, home: Array, vnodes: int) -> Array:
@@ -63,14 +63,13 @@ def place(gates: Gates, roots: Array, variables: tuple[Variable, ...], vtree: Vt
     """Bring gates that respect the vtree into normal form."""
     vtree = vtree or Vtree(None)  # a lone placeholder, so that there is a root
     gates, roots, _ = simplify(gates, roots)
-    leaves = vtree.leaves_of(variables)
-    home = _homes(gates, vtree.tree, leaves)
+    home = homes(gates, variables, vtree)
     if extra := int(np.maximum(gates.arity - 2, 0) @ (gates.kind == AND)):
         gates = Gates.of(*gates[:3], _left_to_right(gates, home, len(vtree)))
         columns, home, number = _binarize(gates, home, vtree.tree, extra)
         gates, roots = Gates.of(*columns), number[roots]
     leaf_variable = np.full(len(vtree), -1)
-    leaf_variable[leaves] = np.arange(len(variables))
+    leaf_variable[vtree.leaves_of(variables)] = np.arange(len(variables))
     return Placed(gates, roots, home, vtree.tree, leaf_variable)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -47,11 +48,16 @@ def _edges(source: Source) -> Any:
 
     table = Table.find(source, _is_header)
     graph, rows = nx.MultiGraph(), table or headless(source)
+    spellings: dict[str, str] = {}
     for line, u, v, cells in _listed(rows) if table is None else _tabled(table):
         attributes = {key: rows.number(line, cell) for key, cell in cells.items()}
         with located(source, line):
             link_weight(attributes)
         graph.add_edge(u, v, **attributes)
+        for vertex in (u, v):
+            twin = spellings.setdefault(unicodedata.normalize("NFKC", vertex).casefold().rstrip("."), vertex)
+            if twin != vertex and len(vertex) > 1:
+                source.warn(line, f"{vertex!r} and {twin!r} are taken for two different vertices")
     return graph
 
 

@@ -138,6 +138,11 @@ def test_edge_lists_as_people_type_them(write, text):
     assert kc.reliability.moments(kc.reliability.load(write("g", text)), default=0.9).mean == pytest.approx(0.72)
 
 
+def test_vertices_that_look_alike_are_pointed_out(write):
+    with pytest.warns(kc.KCMapWarning, match="line 2: 'HALL' and 'hall'"):
+        kc.reliability.load(write("g", "gym hall\nHALL lab\n"))
+
+
 def test_every_way_to_weigh_a_link():
     def link(**attributes):
         return kc.reliability.moments(nx.Graph([(0, 1, attributes)]), default=kc.Beta(9, 1))
