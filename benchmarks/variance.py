@@ -80,10 +80,10 @@ def run(authors: str | None) -> Iterator[Line]:
     )
 
     f, weights = kc.load(WIDEST), kc.load_weights(WIDEST.with_suffix(".weights"))
-    rate = 2 * f._engine.runner.pairs / seconds(lambda: f.variance(weights), 20)
+    rate = f._engine.runner.pairs / seconds(lambda: f.variance(weights), 20)
     peak = multiply_add_rate()
     yield Line(
-        "Multiply-adds on the widest of them",
+        "Multiply-adds on the widest, one a pair of elements",
         f"{rate / 1e9:.2g} G/s",
         f"a matrix product, one core: {peak / 1e9:.2g} G/s",
         f"{rate / peak:.1%} of it",

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import kcmap as kc
-from kcmap.cli.inputs import AsJson, Level, Plot, Rank, Seed, Shrink, Top
-from kcmap.cli.output import Result, estimate_fields, for_each, say, show_estimate, show_ranking
+from kcmap.cli.options import AsJson, Level, Plot, Rank, Seed, Shrink, Top
+from kcmap.cli.output import Result, estimate_fields, for_each, say, show_estimate, show_ranking, shown
 from kcmap.errors import KCMapError
 from kcmap.views.plots import new_figure
 
@@ -94,7 +94,7 @@ def bn(
         ranking = network.sensitivity(event, shrink, given=evidence, method=method)
         if plot is not None:
             ranking.plot(plot, top=top or 15)
-        rows = [asdict(row) | {"row": str(row)} for row in ranking[: top or (None if as_json else 10)]]
+        rows = [asdict(row) | {"row": str(row)} for row in ranking[: shown(top, as_json)]]
         return result | estimate_fields(ranking.estimate, level) | {"shrink": shrink, "ranking": rows}
 
     if as_json or len(files) > 1:

@@ -8,20 +8,8 @@ from typing import Annotated
 import typer
 
 import kcmap as kc
-from kcmap.cli.inputs import (
-    AsJson,
-    Default,
-    Exact,
-    File,
-    Format,
-    Opener,
-    Root,
-    Timeout,
-    Variables,
-    VtreeFile,
-    WeightFile,
-    WeightSource,
-)
+from kcmap.cli.inputs import Opener, WeightSource
+from kcmap.cli.options import AsJson, Default, Exact, File, Format, Root, Timeout, Variables, VtreeFile, WeightFile
 from kcmap.cli.output import json_text, note, say
 from kcmap.core.circuit import union
 from kcmap.errors import KCMapError, unknown

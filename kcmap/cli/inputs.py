@@ -1,4 +1,4 @@
-"""The options that several commands share, and how they become circuits and weights."""
+"""How arguments and options become circuits and weights."""
 
 from __future__ import annotations
 
@@ -6,18 +6,15 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
-
-import typer
 
 import kcmap as kc
 from kcmap.cli.output import note
-from kcmap.core.circuit import union
+from kcmap.core.circuit import Variable, union
 from kcmap.core.numbers import parse_number
 from kcmap.errors import WeightError, some, unknown
 from kcmap.formats import registry
 from kcmap.formats.document import Document
-from kcmap.formats.registry import FORMATS, read_vtree
+from kcmap.formats.registry import read_vtree
 from kcmap.formats.table import column_key
 from kcmap.formats.weights import COLUMNS, variable_named, weight_from
 from kcmap.languages import loading
@@ -26,60 +23,12 @@ from kcmap.languages.entry import variable_names
 from kcmap.languages.operands import together
 from kcmap.languages.weighted import own_weights, weights_of
 
-_FILE_HELP = "A circuit or CNF file, - for standard input, or a formula in quotes."
-File = Annotated[str, typer.Argument(metavar="FILE", help=_FILE_HELP, show_default=False)]
-Other = Annotated[str, typer.Argument(metavar="OTHER", help="The second file or formula.", show_default=False)]
-Files = Annotated[list[str], typer.Argument(metavar="FILE...", help=f"{_FILE_HELP} Several get a JSON line each.")]
-VtreeFile = Annotated[
-    str | None, typer.Option("--vtree", metavar="FILE", help="A vtree; a .sdd finds the one beside it.")
-]
-Variables = Annotated[
-    str | None,
-    typer.Option("--variables", "-n", metavar="N|NAMES", help="How many variables there are, or their names."),
-]
-Format = Annotated[
-    str | None,
-    typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}; by default told by content."),
-]
-Root = Annotated[
-    int, typer.Option("--root", metavar="K", help="Which root of a DDDMP file, from 0.", show_default=False)
-]
-Trust = Annotated[bool, typer.Option("--trust", help="Skip the checks, and take a .nnf for a d-DNNF.")]
-Force = Annotated[bool, typer.Option("--force", help="Answer an intractable query too, at possibly exponential cost.")]
-Timeout = Annotated[float | None, typer.Option("--timeout", metavar="SECONDS", help="A time limit for compiling.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, with all digits.")]
-WeightFile = Annotated[
-    str | None, typer.Option("--weights", "-w", metavar="FILE", help="A CSV with a header, or five columns.")
-]
-Default = Annotated[
-    str | None,
-    typer.Option(
-        "--default",
-        "-d",
-        metavar="WEIGHT",
-        help="The weight of every variable that has none: 0.7, p=0.7,variance=0.01, "
-        "alpha=8,beta=2 or positive=1,negative=1.",
-    ),
-]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="For sampling.")]
-Level = Annotated[float, typer.Option("--level", metavar="P", help="The interval's probability.")]
-Rank = Annotated[bool, typer.Option("--rank", help="Show where more data would help most.")]
-Top = Annotated[
-    int | None, typer.Option("--top", metavar="N", min=1, help="How many to rank; by default 10, and all in JSON.")
-]
-Shrink = Annotated[float, typer.Option("--shrink", metavar="F", help="What the ranking multiplies each variance by.")]
-Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw the ranking, as .png, .svg or .pdf.")]
-Exact = Annotated[bool, typer.Option("--exact", help="Read decimals as fractions, and answer exactly.")]
-
 
 def is_formula(argument: str) -> bool:
     """What names no file, and holds an operator but nothing that looks like a path."""
     has_operator = re.search(r"[&|^~!(¬∧∨→↔⊕]|[-=>]>|\s(and|or|xor)\s|^not\s|^(true|false)$", argument)
-    return (
-        not os.path.exists(argument)
-        and bool(has_operator)
-        and not re.search(r"(?<!\\)/(?!\\)|\.[a-z]\w{1,5}$", argument)
-    )
+    is_like_a_path = re.search(r"(?<!\\)/(?!\\)|\.[a-z]\w{1,5}$", argument)
+    return bool(has_operator) and not is_like_a_path and not os.path.exists(argument)
 
 
 @dataclass(frozen=True)
@@ -96,12 +45,7 @@ class Opener:
 
     def document(self, argument: str) -> Document:
         """The content as it is written: unchecked and uncompiled."""
-        count = re.fullmatch(r"[0-9]{1,30}", self.variables or "")
-        variables = (
-            int(count[0])
-            if count
-            else self.variables and [variable_named(str(x)) for x in variable_names(self.variables)]
-        )
+        variables = self._variables()
         if is_formula(argument):
             circuit = kc.parse(argument).circuit
             circuit = circuit.over(union([variable_names(variables or ()), circuit.variables]))
@@ -111,6 +55,13 @@ class Opener:
         for text in document.notes:
             note(text)
         return document
+
+    def _variables(self) -> int | list[Variable] | None:
+        if not self.variables:
+            return None
+        if re.fullmatch(r"[0-9]{1,30}", self.variables):
+            return int(self.variables)
+        return [variable_named(str(name)) for name in variable_names(self.variables)]
 
     def for_query(self, operation: str, arguments: Sequence[str], force: bool, *, by_sat: bool = False) -> list[kc.NNF]:
         """Each in its class. CNFs and formulas are compiled, and with `force` whatever the query needs."""

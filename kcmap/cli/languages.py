@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from kcmap.cli.inputs import AsJson, Files, Format, Opener, Root, Variables, VtreeFile
+from kcmap.cli.inputs import Opener
+from kcmap.cli.options import AsJson, Files, Format, Root, Variables, VtreeFile
 from kcmap.cli.output import NO, OVER_LIMIT, Result, for_each, json_text, say, show_table
 from kcmap.errors import KCMapError
 from kcmap.languages.map import (

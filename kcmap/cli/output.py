@@ -109,6 +109,11 @@ def show_estimate(subject: str, result: Result) -> None:
     )
 
 
+def shown(top: int | None, as_json: bool) -> int | None:
+    """How many entries of a ranking to give; None for all."""
+    return top or (None if as_json else 10)
+
+
 def show_ranking(result: Result, key: str) -> None:
     """Each entry of `result["ranking"]` is named by its `key`."""
     say(f"\nIf one {key}'s variance were multiplied by {result['shrink']:g}:")

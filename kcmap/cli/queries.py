@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from kcmap.cli.inputs import (
+from kcmap.cli.inputs import Opener, WeightSource
+from kcmap.cli.options import (
     AsJson,
     Default,
     Exact,
@@ -16,7 +17,6 @@ from kcmap.cli.inputs import (
     Files,
     Force,
     Format,
-    Opener,
     Other,
     Rank,
     Root,
@@ -28,9 +28,9 @@ from kcmap.cli.inputs import (
     Variables,
     VtreeFile,
     WeightFile,
-    WeightSource,
 )
-from kcmap.cli.output import NO, Result, for_each, say, show, show_ranking
+from kcmap.cli.output import NO, Result, for_each, say, show, show_ranking, shown
+from kcmap.languages.results import Moments, require_shrink
 
 Method = Annotated[
     str, typer.Option("--method", metavar="NAME", help="layered, or the cross-checks paper and enumeration.")
@@ -85,10 +85,8 @@ def wmc(
       kcmap wmc examples/pumps.sdd --weights examples/pumps.csv
       kcmap wmc "a & b | c" --default 1/3
     """
-    opener, source = (
-        Opener(vtree, variables, format, trust, timeout, root, exact),
-        WeightSource(weights, default, exact),
-    )
+    opener = Opener(vtree, variables, format, trust, timeout, root, exact)
+    source = WeightSource(weights, default, exact)
 
     def answer(file: str) -> Result:
         [f] = opener.for_query("WMC", [file], force)
@@ -124,30 +122,23 @@ def variance(
       kcmap variance examples/pumps.sdd --weights examples/pumps.csv
       kcmap variance "a & b | c" --default p=0.7,variance=0.01
     """
-    opener, source = (
-        Opener(vtree, variables, format, trust, timeout, root, exact),
-        WeightSource(weights, default, exact),
-    )
+    opener = Opener(vtree, variables, format, trust, timeout, root, exact)
+    source = WeightSource(weights, default, exact)
 
     def answer(file: str) -> Result:
         [f] = opener.for_query("WMC" if method == "sampling" else "VC", [file], force)
         given = source.for_circuits([f])
-        moments = (
-            f.estimate_variance(given, samples=samples, seed=seed)
-            if method == "sampling"
-            else f.moments(given, method=method)
-        )
+        if method == "sampling":
+            moments: Moments = f.estimate_variance(given, samples=samples, seed=seed)
+        else:
+            moments = f.moments(given, method=method)
         result = {"mean": moments.mean, "variance": moments.variance, "std": moments.std} | asdict(moments)
         if not rank:
             return result
-        ranking = f.sensitivity(given, Fraction(str(shrink)) if 0 <= shrink <= 1 else shrink, force=force)[
-            : top or (None if as_json else 10)
-        ]
-        names = f.names
-        return result | {
-            "shrink": shrink,
-            "ranking": [asdict(row) | {"variable": names.get(row.variable, row.variable)} for row in ranking],
-        }
+        require_shrink(shrink)
+        ranking = f.sensitivity(given, Fraction(str(shrink)), force=force)[: shown(top, as_json)]
+        rows = [asdict(row) | {"variable": f.names.get(row.variable, row.variable)} for row in ranking]
+        return result | {"shrink": shrink, "ranking": rows}
 
     if as_json or len(files) > 1 or not rank:
         for_each(files, answer, as_json)

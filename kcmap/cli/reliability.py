@@ -8,8 +8,9 @@ from typing import Annotated, Any
 import typer
 
 import kcmap as kc
-from kcmap.cli.inputs import AsJson, Level, Plot, Rank, Shrink, Top, parse_weight
-from kcmap.cli.output import Result, estimate_fields, for_each, show_estimate, show_ranking
+from kcmap.cli.inputs import parse_weight
+from kcmap.cli.options import AsJson, Level, Plot, Rank, Shrink, Top
+from kcmap.cli.output import Result, estimate_fields, for_each, show_estimate, show_ranking, shown
 from kcmap.errors import KCMapError, unknown
 from kcmap.views.plots import new_figure
 
@@ -70,7 +71,7 @@ def reliability(
         ranking = f.sensitivity(shrink=shrink)
         if plot is not None:
             kc.reliability.plot(graph, ranking, chosen, plot)
-        rows = [asdict(row) | {"link": link_text(row.variable)} for row in ranking[: top or (None if as_json else 10)]]
+        rows = [asdict(row) | {"link": link_text(row.variable)} for row in ranking[: shown(top, as_json)]]
         return result | {"shrink": shrink, "ranking": rows}
 
     if as_json or len(files) > 1:

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import kcmap as kc
-from kcmap.cli.inputs import AsJson, Force, Format, Opener, Root, Timeout, Trust, Variables, VtreeFile
+from kcmap.cli.inputs import Opener
+from kcmap.cli.options import AsJson, Force, Format, Root, Timeout, Trust, Variables, VtreeFile
 from kcmap.cli.output import NO, json_text, say
 from kcmap.errors import KCMapError
 

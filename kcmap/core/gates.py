@@ -11,6 +11,8 @@ from kcmap.core.jit import Array, kernel
 
 LITERAL, AND, OR = 0, 1, 2
 """The kinds of node. True is an AND with no children, and false an OR with none."""
+Columns = tuple[Array, Array, Array, Array]
+"""The fields of `Gates`, as kernels return them: Numba hands back a plain tuple far faster."""
 
 
 class Gates(NamedTuple):
@@ -87,7 +89,7 @@ def prune(gates: Gates, roots: Array) -> Rewritten:
 
 
 @kernel
-def _prune(gates: Gates, roots: Array) -> tuple[Gates, Array, Array]:
+def _prune(gates: Gates, roots: Array) -> tuple[Columns, Array, Array]:
     number, nodes, edges = np.full(len(gates.kind), -1), 0, 0
     for root in roots:
         number[root] = 0
@@ -105,7 +107,7 @@ def _prune(gates: Gates, roots: Array) -> tuple[Gates, Array, Array]:
             for k in range(start[new + 1] - start[new]):
                 children[start[new] + k] = number[gates.children[gates.start[node] + k]]
             new += 1
-    return Gates(kind, literal, start, children), number, origin
+    return (kind, literal, start, children), number, origin
 
 
 def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: bool = True) -> Rewritten:
@@ -123,7 +125,7 @@ def simplify(gates: Gates, roots: Array, fixed: Array | None = None, *, absorb: 
 
 
 @kernel
-def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Gates, Array, Array]:
+def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Columns, Array, Array]:
     true, false, size = 0, 1, len(gates.kind)  # every old node moves up by these two
     stand_in, origin = np.empty(size, np.int64), np.arange(-2, size)
     kinds, literals = np.empty(size + 2, np.int64), np.zeros(size + 2, np.int64)
@@ -156,7 +158,7 @@ def _simplify(gates: Gates, fixed: Array, absorb: bool) -> tuple[Gates, Array, A
         kinds[node + 2], literals[node + 2] = gates.kind[node], literal
         if origin[result] < 0:  # a constant stands for the first node that became it
             origin[result] = node
-    return Gates(kinds, literals, start, children[:end]), stand_in, origin
+    return (kinds, literals, start, children[:end]), stand_in, origin
 
 
 @kernel

@@ -26,7 +26,7 @@ from kcmap.core.weight import Beta, Weight
 from kcmap.engine.layer import Layer, layer_at
 from kcmap.engine.run import Runner
 from kcmap.engine.variance import VarianceEngine
-from kcmap.engine.workspace import offsets
+from kcmap.engine.workspace import give_away, offsets
 
 
 def knows_higher_moments(weight: Weight) -> bool:
@@ -74,6 +74,7 @@ class _Tensors:
             zip(np.flatnonzero(self.plan.wide < 0).tolist(), engine.layout.leaf_variable.tolist(), strict=True)
         )
         self.space = self.runner.workspace(offsets(self.plan, keep=True), dtype)  # for every layer's means and scales
+        give_away()
         self.root = self.runner.run(engine.leaves(arithmetic.table), arithmetic.one, self.space)
 
     def layer(self, v: int) -> Layer:
@@ -110,11 +111,8 @@ class _Tensors:
         first = plan.element_start[plan.row_start[v] + rows[v]]
         lengths = plan.element_start[plan.row_start[v] + rows[v] + 1] - first
         elements, owner = segments(first, lengths), np.repeat(np.arange(len(lengths)), lengths)
-        l, r, ones = (
-            plan.on_wide[elements],
-            plan.on_narrow[elements],
-            np.full(len(owner), self.arithmetic.one, here.mean.dtype),
-        )
+        l, r = plan.on_wide[elements], plan.on_narrow[elements]
+        ones = np.full(len(owner), self.arithmetic.one, here.mean.dtype)
         entries = []
         for child, layer, used in ((plan.wide[v], wide, l), (plan.narrow[v], narrow, r)):
             rows[child] = np.unique(used[layer.scale[used] != NOTHING]).astype(np.int64)

@@ -10,7 +10,7 @@ own, whose other child is a placeholder leaf.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,8 @@ class _Nodes(NamedTuple):
 
 def lay_out(placed: Placed, probes: Array = _NO_PROBES) -> Layout:
     """`probes` are ORs without a parent, which get a row with one element for each child, in order."""
-    layers, nodes, wide, narrow, widths, elements, handed_up = _survey(placed, probes)
+    variable, of_vnode, linked, wide, narrow, widths, elements, handed_up = _survey(placed, probes)
+    nodes = _Nodes(*linked)
     rows = int(widths.sum())
     limits.require("memory", _BYTES_PER_ROW * rows, "the plan for this circuit")
     row_start, element_start = np.zeros(len(wide) + 1, np.int64), np.empty(rows + 1, np.int64)
@@ -65,11 +66,11 @@ def lay_out(placed: Placed, probes: Array = _NO_PROBES) -> Layout:
         wide, narrow, row_start, element_start, on_wide, on_narrow, placed.roots.copy(), computed, completed, key
     )
     _fill(plan, placed.gates, nodes, row_node, np.zeros(len(nodes.layer), np.int64))
-    return Layout(plan, row_node, layers.variable[wide < 0], layers.of_vnode)
+    return Layout(plan, row_node, variable[wide < 0], of_vnode)
 
 
 @kernel
-def _survey(placed: Placed, probes: Array) -> tuple[_Layers, _Nodes, Array, Array, Array, Array, Array]:
+def _survey(placed: Placed, probes: Array) -> tuple[Any, ...]:
     """Where everything goes, and how large each layer will be."""
     owner, stage = _stages(placed, probes)
     layers, layer = _layers(placed, stage)
@@ -90,7 +91,7 @@ def _survey(placed: Placed, probes: Array) -> tuple[_Layers, _Nodes, Array, Arra
             wide[v], narrow[v] = narrow[v], wide[v]
         handed_up[v], passing = leaving[wide[v]], leaving[wide[v]] + leaving[narrow[v]]
         widths[v], elements[v], leaving[v] = widths[v] + passing, elements[v] + passing + 1, leaving[v] + passing
-    return layers, nodes, wide, narrow, widths, elements, handed_up
+    return layers.variable, layers.of_vnode, nodes[:], wide, narrow, widths, elements, handed_up
 
 
 @helper

@@ -24,7 +24,7 @@ from kcmap.engine.layer import (
     terms_at,
 )
 from kcmap.engine.plan import Plan
-from kcmap.engine.workspace import Offsets, Workspace, abandon, offsets, workspace
+from kcmap.engine.workspace import Offsets, Workspace, give_away, offsets, workspace
 
 T = TypeVar("T")
 _NOTICEABLE = 2e8  # pairs of elements: about a tenth of a second
@@ -77,13 +77,11 @@ def watched(function: kernel[..., T], pairs: float, *arguments: Any) -> T:
     call = function.compiled if is_native and pairs > SMALL_INPUT else function
     if pairs < (_NOTICEABLE if is_native else _NOTICEABLE / 1000):
         return call(*arguments, control)
-
-    def stop() -> None:
-        control[STOP] = 1
-        abandon()
-
+    give_away()
     return supervise(
-        lambda: call(*arguments, control), stop, lambda: report("Computing covariances", control[DONE] / pairs)
+        lambda: call(*arguments, control),
+        stop=lambda: control.put(STOP, 1),
+        tick=lambda: report("Computing covariances", control[DONE] / pairs),
     )
 
 

@@ -101,6 +101,6 @@ def workspace(where: Offsets, dtype: Any) -> Workspace:
     return Workspace(cells, cells.view(np.int64), where.layer, where.scratch)
 
 
-def abandon() -> None:
-    """Leave this thread's block to a run that was interrupted, and may still be writing to it."""
+def give_away() -> None:
+    """Leave this thread's block to long work: a progress listener may query too, and a stopped run still writes."""
     _kept.cells = np.empty(0)

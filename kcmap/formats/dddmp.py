@@ -51,11 +51,8 @@ def read(source: Source, root: int = 0) -> Document:
     head.require(".add", ".add" not in head.entries, "marks an ADD; only BDDs can be read")
     [n], [support], [count] = (head.integers(key, 1) for key in (".nvars", ".nsuppvars", ".nroots"))
     limits.require("variables", n, source.locate(head.entries[".nvars"][0], "by its header the circuit"))
-    ids, levels, roots = (
-        head.integers(".ids", support),
-        head.integers(".permids", support),
-        head.integers(".rootids", count),
-    )
+    ids, levels = head.integers(".ids", support), head.integers(".permids", support)
+    roots = head.integers(".rootids", count)
     head.require(".ids", len({i for i in ids if 0 <= i < n}) == support, "should hold distinct ids below .nvars")
     head.require(".permids", len(set(levels)) == support, "should hold distinct levels")
     head.require(".nroots", 0 <= root < count, f"is {count}, so there is no root {root} (they count from 0)")

@@ -53,12 +53,9 @@ def admitted(document: Document, name: str, language: str | type | None = None, 
         outcome = "using one that it does respect" if report.structured else "nor does it respect any other"
         warnings.warn(f"{misfit}; {outcome}", KCMapWarning, stacklevel=3)
     if language is None and not trust:
-        earned = (
-            claimed
-            if claimed and claimed in CLASSES and report.obstacle(claimed) is None
-            else next(report.each_language())
-        )
-        return in_class(f, earned, report)
+        if claimed is None or claimed not in CLASSES or report.obstacle(claimed):
+            claimed = next(report.each_language())
+        return in_class(f, claimed, report)
     believed = claimed or ("d-DNNF" if document.vtree is None or not report.structured else "st-d-DNNF")
     try:
         return CLASSES[language_named(language or believed)](f, vtree=document.vtree and report.vtree, trust=trust)

@@ -134,10 +134,8 @@ def joint(operation: str, operands: Sequence[Any], weights: AnyWeights, method: 
 
 
 def _with_groups(operands: Sequence[Any], weights: AnyWeights, groups: Sequence[Group]) -> Joint:
-    placed, variables = (
-        place_together([f.circuit for f in operands], operands[0].vtree),
-        union(f.variables for f in operands),
-    )
+    placed = place_together([f.circuit for f in operands], operands[0].vtree)
+    variables = union(f.variables for f in operands)
     return joint_with_groups(placed, variables, weights_of(operands, weights, marginals=True), groups)
 
 
