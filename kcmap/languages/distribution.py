@@ -59,11 +59,12 @@ class Distribution(Weighted, Transformations):
         f = self._able("WMC", force)
         arithmetic = arithmetic_of([f], weights)
         count, power, parts = distribution.literal_shares(f._smooth.gates, arithmetic.table, arithmetic.one)
-        if not count:
+        totals = parts[0] + parts[1]  # each is the count; dividing by its own keeps a marginal within [0, 1]
+        if not count or not totals.all():
             raise WeightError("the weighted count is 0, so there are no marginals")
         wmc = arithmetic.number(count, power)
         if not parts.dtype.hasobject:
-            return Marginals(wmc, f.circuit.number, (parts / count).tolist())
+            return Marginals(wmc, f.circuit.number, (parts / totals).tolist())
         return Marginals(wmc, f.circuit.number, [[ratio(arithmetic.number(x), wmc) for x in side] for side in parts])
 
     def sample(
