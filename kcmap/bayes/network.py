@@ -111,6 +111,8 @@ class Network:
         and each equals what a rerun would give.
         """
         require_shrink(shrink)
+        if method == "sampling":
+            raise KCMapError("sampling gives no ranking; use the method doubling or taylor")
         method, model = _method(method, METHODS[:2]), self._model
         events, is_possible = self._events(event, given)
         self._require_uncertainty(events)

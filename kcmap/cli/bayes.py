@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import kcmap as kc
-from kcmap.cli.options import AsJson, Level, Plot, Rank, Seed, Shrink, Top
+from kcmap.cli.options import AsJson, Level, Plot, Rank, Seed, Shrink, Top, require_plottable
 from kcmap.cli.output import Result, estimate_fields, for_each, say, show_estimate, show_ranking, shown
 from kcmap.errors import KCMapError
-from kcmap.views.plots import new_figure
 
 if TYPE_CHECKING:
     from kcmap.bayes import Network
@@ -78,10 +77,7 @@ def bn(
     """
     from kcmap.bayes.network import question_text
 
-    if plot is not None:
-        new_figure(plot)
-        if len(files) > 1:
-            raise KCMapError("--plot draws one network's ranking; give one file")
+    require_plottable(plot, files)
 
     def answer(file: str) -> Result:
         network = kc.bayes.load(file, ess=_sizes(ess), theta=theta, data=data, prior=prior, fill=fill, format=format)

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from kcmap.errors import KCMapError
 from kcmap.formats.registry import FORMATS
+from kcmap.views.plots import new_figure
 
 _FILE_HELP = "A circuit or CNF file, - for standard input, or a formula in quotes."
 File = Annotated[str, typer.Argument(metavar="FILE", help=_FILE_HELP, show_default=False)]
@@ -52,3 +54,11 @@ Top = Annotated[
 Shrink = Annotated[float, typer.Option("--shrink", metavar="F", help="What the ranking multiplies each variance by.")]
 Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw the ranking, as .png, .svg or .pdf.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Read decimals as fractions, and answer exactly.")]
+
+
+def require_plottable(plot: str | None, files: list[str]) -> None:
+    """Fail before the work, not after it."""
+    if plot is not None:
+        new_figure(plot)
+        if len(files) > 1:
+            raise KCMapError("--plot draws one network; give one file")

@@ -9,10 +9,9 @@ import typer
 
 import kcmap as kc
 from kcmap.cli.inputs import parse_weight
-from kcmap.cli.options import AsJson, Level, Plot, Rank, Shrink, Top
+from kcmap.cli.options import AsJson, Level, Plot, Rank, Shrink, Top, require_plottable
 from kcmap.cli.output import Result, estimate_fields, for_each, show_estimate, show_ranking, shown
 from kcmap.errors import KCMapError, unknown
-from kcmap.views.plots import new_figure
 
 
 def reliability(
@@ -56,10 +55,7 @@ def reliability(
     """
     from kcmap.reliability.queries import compiled, link_text
 
-    if plot is not None:
-        new_figure(plot)
-        if len(files) > 1:
-            raise KCMapError("--plot draws one network; give one file")
+    require_plottable(plot, files)
 
     def answer(file: str) -> Result:
         graph = kc.reliability.load(file, format=format)

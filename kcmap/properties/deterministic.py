@@ -52,7 +52,7 @@ def shared_model(circuit: Circuit, vtree: Vtree, pair: tuple[int, int]) -> list[
 
 
 def _without_opposed_literals(circuit: Circuit, pending: Array) -> Array:
-    """The ORs with two children that do not imply opposed literals."""
+    """The ORs in which some pair of children implies no opposed literals."""
     n = len(circuit.variables)
     gates, roots, origin = prune(circuit.gates, pending)
     if len(gates.kind) * n > 2e9:  # sets of literals would take quadratic time

@@ -140,6 +140,8 @@ def test_evidence_far_below_float_range(write):
     assert 0 < low < net.probability(evidence) < high
     assert net.query({0: 0}, evidence).mean == near(1 / 3)
     assert net.sensitivity({0: 0}, given=evidence)[0].reduction > 0
+    with pytest.raises(kc.KCMapError, match="sampling gives no ranking"):
+        net.sensitivity({0: 0}, given=evidence, method="sampling")
 
 
 @pytest.mark.parametrize(("a", "b"), [(2, 5), (0.05, 0.3), (40, 1.5), (300, 2000)])
